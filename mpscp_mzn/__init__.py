@@ -1,0 +1,39 @@
+"""Least-power connected wireless networks, proved optimal through MiniZinc."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mpscp_mzn.errors import InfeasibleError, InputError, MpscpError, SolverError
+
+if TYPE_CHECKING:
+    from mpscp_mzn.formats import read
+    from mpscp_mzn.network import Network
+    from mpscp_mzn.pipeline import solve
+    from mpscp_mzn.solution import Solution
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "MpscpError",
+    "Network",
+    "Solution",
+    "SolverError",
+    "__version__",
+    "read",
+    "solve",
+]
+
+# Loaded on first use: `--help` and the FlatZinc executables should not wait for numpy.
+_HOMES = {"Network": "network", "Solution": "solution", "read": "formats", "solve": "pipeline"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from mpscp_mzn.cli import main
+
+main()

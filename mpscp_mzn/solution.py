@@ -1,0 +1,111 @@
+"""A checked power plan, and how close to the optimum it is proved to be."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from mpscp_mzn import trees
+from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.network import Network
+
+FORMAT = 1
+OPTIMAL_GAP = 1e-6
+
+FoundBy = Literal["solver", "heuristic"]
+
+
+def relative_gap(total: float, bound: float) -> float:
+    return (total - bound) / total if total > 0 else 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    """What `solve` returns. Powers and totals are worked out from the tree and the input alone."""
+
+    network: Network
+    tree: Ints = field(repr=False)
+    root: int = field(repr=False)
+    lower_bound: float
+    mst_power: float
+    found_by: FoundBy
+    solver: str
+    formulation: str
+    cuts: tuple[int, ...] = ()
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        count = len(self.network)
+        reached, _ = trees.orient(count, self.tree, self.root)
+        if len(self.tree) != count - 1 or len(reached) != count:
+            raise ValueError("The plan's links are not a spanning tree.")
+        if not np.isfinite(self.powers).all():
+            raise ValueError("The plan uses a link that the network does not have.")
+
+    @cached_property
+    def powers(self) -> Floats:
+        """Each node's transmit power, in input order."""
+        return trees.powers_for(self.network, self.tree)
+
+    @cached_property
+    def ranges(self) -> Floats | None:
+        """The length of each node's longest link, or None if the network has no distances."""
+        lengths = self.network.distance(self.tree, self.tree[:, ::-1])
+        if lengths is None:
+            return None
+        return trees.largest_at_each_node(len(self.network), self.tree, lengths)
+
+    @cached_property
+    def parents(self) -> list[str | None]:
+        """Each node's parent in the broadcast tree, by id. The root has None."""
+        _, parents = trees.orient(len(self.network), self.tree, self.root)
+        return [None if parent < 0 else self.network.ids[parent] for parent in parents]
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The spanning tree, as (parent id, child id) pairs in the children's input order."""
+        pairs = zip(self.parents, self.network.ids, strict=True)
+        return [(parent, child) for parent, child in pairs if parent is not None]
+
+    @property
+    def total_power(self) -> float:
+        return math.fsum(self.powers)
+
+    @property
+    def gap(self) -> float:
+        """The share of the total that might still be saved."""
+        return relative_gap(self.total_power, self.lower_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        ranges = [None] * len(self.network) if self.ranges is None else self.ranges.tolist()
+        nodes = zip(self.network.ids, self.powers.tolist(), ranges, self.parents, strict=True)
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "found_by": self.found_by,
+            "total_power": self.total_power,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "mst_power": self.mst_power,
+            "kappa": self.network.kappa,
+            "solver": self.solver,
+            "formulation": self.formulation,
+            "cuts": list(self.cuts),
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+            "nodes": [
+                {"id": name, "power": power, "range": reach, "parent": parent}
+                for name, power, reach, parent in nodes
+            ],
+            "links": [list(link) for link in self.links],
+        }
