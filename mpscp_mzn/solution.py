@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -21,6 +22,10 @@ FoundBy = Literal["solver", "heuristic"]
 
 def relative_gap(total: float, bound: float) -> float:
     return (total - bound) / total if total > 0 else 0.0
+
+
+def quantity_of(network: Network) -> str:
+    return "current" if network.power_unit == "mA" else "power"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,6 +58,16 @@ class Solution:
         return trees.powers_for(self.network, self.tree)
 
     @cached_property
+    def dbm(self) -> Floats | None:
+        """Each node's setting in dBm, or None with no link budget. A lone node's is -infinity."""
+        needed = self.network.dbm(self.tree, self.tree[:, ::-1])
+        if needed is None:
+            return None
+        settings = np.full(len(self.network), -np.inf)
+        np.maximum.at(settings, self.tree.ravel(), needed.ravel())
+        return settings
+
+    @cached_property
     def ranges(self) -> Floats | None:
         """The length of each node's longest link, or None if the network has no distances."""
         lengths = self.network.distance(self.tree, self.tree[:, ::-1])
@@ -63,8 +78,11 @@ class Solution:
     @cached_property
     def parents(self) -> list[str | None]:
         """Each node's parent in the broadcast tree, by id. The root has None."""
-        _, parents = trees.orient(len(self.network), self.tree, self.root)
-        return [None if parent < 0 else self.network.ids[parent] for parent in parents]
+        return [None if parent < 0 else self.network.ids[parent] for parent in self._parent_numbers]
+
+    @cached_property
+    def _parent_numbers(self) -> list[int]:
+        return trees.orient(len(self.network), self.tree, self.root)[1]
 
     @property
     def links(self) -> list[tuple[str, str]]:
@@ -73,6 +91,11 @@ class Solution:
         return [(parent, child) for parent, child in pairs if parent is not None]
 
     @property
+    def quantity(self) -> str:
+        """What `powers` measures, in a word."""
+        return quantity_of(self.network)
+
+    @cached_property
     def total_power(self) -> float:
         return math.fsum(self.powers)
 
@@ -85,27 +108,59 @@ class Solution:
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
-        ranges = [None] * len(self.network) if self.ranges is None else self.ranges.tolist()
-        nodes = zip(self.network.ids, self.powers.tolist(), ranges, self.parents, strict=True)
+    def summary(self) -> dict[str, Any]:
+        """The fields of the result that describe the plan as a whole."""
         return {
             "format": FORMAT,
             "status": self.status,
             "found_by": self.found_by,
             "total_power": self.total_power,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "mst_power": self.mst_power,
+            "lower_bound": float(self.lower_bound),
+            "gap": float(self.gap),
+            "mst_power": float(self.mst_power),
+            "power_unit": self.network.power_unit,
+            "length_unit": self.network.length_unit,
             "kappa": self.network.kappa,
             "solver": self.solver,
             "formulation": self.formulation,
             "cuts": list(self.cuts),
             "seconds": self.seconds,
             "notes": list(self.notes),
-            "nodes": [
-                {"id": name, "power": power, "range": reach, "parent": parent}
-                for name, power, reach, parent in nodes
-            ],
-            "links": [list(link) for link in self.links],
         }
+
+    def node_records(self) -> list[dict[str, Any]]:
+        """One record per node, in input order; `pandas.DataFrame` takes the list as it is."""
+        columns: dict[str, Sequence[object]] = {
+            "id": self.network.ids,
+            "power": self.powers.tolist(),
+            "range": [None] * len(self.network) if self.ranges is None else self.ranges.tolist(),
+            "parent": self.parents,
+        }
+        if self.dbm is not None:
+            columns["dbm"] = [dbm if math.isfinite(dbm) else None for dbm in self.dbm.tolist()]
+        return _records(columns)
+
+    def link_records(self) -> list[dict[str, Any]]:
+        """One record for each of `links`, with its length and the power that each end needs."""
+        parent_of = np.array(self._parent_numbers)
+        children = np.flatnonzero(parent_of >= 0)
+        parents = parent_of[children]
+        lengths = self.network.distance(parents, children)
+        return _records(
+            {
+                "from": [self.network.ids[parent] for parent in parents],
+                "to": [self.network.ids[child] for child in children],
+                "length": [None] * len(children) if lengths is None else lengths.tolist(),
+                "from_power": self.network.power(parents, children).tolist(),
+                "to_power": self.network.power(children, parents).tolist(),
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        links = [list(link) for link in self.links]
+        return self.summary() | {"nodes": self.node_records(), "links": links}
+
+
+def _records(columns: dict[str, Sequence[object]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,73 @@
+"""The plan as GraphML, for Gephi, Cytoscape, igraph and NetworkX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from mpscp_mzn.display import escaped
+from mpscp_mzn.network import Network
+from mpscp_mzn.solution import Solution
+
+NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def plan_graphml(solution: Solution) -> str:
+    names = _xml_names(solution.network.ids)
+    keys: dict[str, Element] = {}
+    graph = Element("graph", id="plan", edgedefault="undirected")
+    summary = solution.summary()
+    del summary["notes"]
+    _add_data(graph, summary | {"cuts": ",".join(map(str, solution.cuts)) or None}, keys)
+    for node, position in zip(solution.node_records(), _positions(solution.network), strict=True):
+        name = names[node.pop("id")]
+        values = {"label": name, **node, "parent": names.get(node["parent"]), **position}
+        _add_data(SubElement(graph, "node", id=name), values, keys)
+    for link in solution.link_records():
+        ends = {"source": names[link.pop("from")], "target": names[link.pop("to")]}
+        _add_data(SubElement(graph, "edge", ends), link, keys)
+    document = Element("graphml", xmlns=NAMESPACE)
+    document.extend([*keys.values(), graph])
+    indent(document)
+    # A parser would turn a bare carriage return in an id into a line feed.
+    text = tostring(document, encoding="unicode").replace("\r", "&#13;")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
+
+
+def _add_data(owner: Element, values: Mapping[str, Any], keys: dict[str, Element]) -> None:
+    """Attach the values that are known, and declare each key on its first use."""
+    for name, value in values.items():
+        if value is None:
+            continue
+        key = f"{owner.tag}_{name}"
+        if key not in keys:
+            kind = "string" if isinstance(value, str) else "int" if name == "format" else "double"
+            declaration = {"id": key, "for": owner.tag, "attr.name": name, "attr.type": kind}
+            keys[key] = Element("key", declaration)
+        SubElement(owner, "data", key=key).text = str(value)
+
+
+def _positions(network: Network) -> list[dict[str, float]]:
+    if network.geographic is not None:
+        axes, points = ("latitude", "longitude", "altitude"), network.geographic
+    elif network.coordinates is not None:
+        axes, points = ("x", "y", "z"), network.coordinates
+    else:
+        return [{}] * len(network)
+    return [dict(zip(axes, point, strict=False)) for point in points.tolist()]
+
+
+def _xml_names(ids: Iterable[str]) -> dict[str, str]:
+    """XML cannot hold most control characters, so they are spelt out. No two ids may merge."""
+    names = {name: name for name in ids}
+    taken = set(names)
+    for name in filter(NOT_IN_XML.search, names):
+        spelt = NOT_IN_XML.sub(lambda match: escaped(match[0]), name)
+        while spelt in taken:
+            spelt += "_"
+        taken.add(spelt)
+        names[name] = spelt
+    return names

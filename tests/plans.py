@@ -1,0 +1,45 @@
+"""Plans for the tests of output, made without a solver."""
+
+import numpy as np
+
+from mpscp_mzn import feasibility, trees
+from mpscp_mzn.network import Network
+from mpscp_mzn.solution import Solution
+
+AWKWARD_IDS = [
+    "=1+1", "+5", "-x", "@SUM(A1)", "'=1+1", "'quoted", 'a"b', "a,b", "a;=1+1", "#3", "$x$",
+    "$\\frac$", "</svg>", "a&b", "{{x}}", "[bold]x", ":smile:", "007", "7", "1e3", "NA", "null",
+    "Zürich", "東京", "Москва", "می\u200cشود", "two words",
+]  # fmt: skip
+CONTROL_IDS = ["\x1b[2J", "a\nb", "a\rb", "\tb", " a ", "a\x07", "a\u202eb", "a\x9b", "a\u2028b"]
+
+
+def plan_of(network, *, gap=0.0, **fields):
+    """The minimum spanning tree's plan, with a bound made up to give this gap."""
+    tree = feasibility.spanning_tree(network)
+    total = float(trees.powers_for(network, tree).sum())
+    usual = {
+        "root": 0,
+        "lower_bound": total * (1 - gap),
+        "mst_power": total,
+        "found_by": "solver",
+        "solver": "cbc",
+        "formulation": "strong",
+        "seconds": 1.25,
+    }
+    return Solution(network=network, tree=tree, **usual | fields)
+
+
+def corner(**options):
+    """a -3- b -4- c with a right angle at b. At kappa 2 the powers are 9, 16 and 16."""
+    return Network.from_points([(0, 0), (3, 0), (3, 4)], **{"ids": "abc", "kappa": 2} | options)
+
+
+def row_of(ids):
+    """Nodes one unit apart on a line, so that each has power 1."""
+    return Network.from_points([(x, 0) for x in range(len(ids))], ids=ids)
+
+
+def one_sided():
+    """Links with no positions. The powers are 1, 3 and 4."""
+    return Network.from_costs([[0, 1, np.inf], [2, 0, 3], [9, 4, 0]], ids="abc")
