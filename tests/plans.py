@@ -1,9 +1,13 @@
 """Plans for the tests of output, made without a solver."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mpscp_mzn import feasibility, trees
+from mpscp_mzn.lengths import earth_centred
 from mpscp_mzn.network import Network
+from mpscp_mzn.radio import LinkBudget
 from mpscp_mzn.solution import Solution
 
 AWKWARD_IDS = [
@@ -43,3 +47,16 @@ def row_of(ids):
 def one_sided():
     """Links with no positions. The powers are 1, 3 and 4."""
     return Network.from_costs([[0, 1, np.inf], [2, 0, 3], [9, 4, 0]], ids="abc")
+
+
+def on_earth(*places):
+    """Nodes at (latitude, longitude) or (latitude, longitude, altitude)."""
+    degrees = np.array(places, dtype=float)
+    return replace(Network.from_points(earth_centred(degrees)), geographic=degrees, length_unit="m")
+
+
+def with_radio(levels=(), currents=(), **options):
+    """a, b and c at 0, 10 and 110 m. Spanning 10 m takes -30 dBm, and 100 m takes -10 dBm."""
+    line = Network.from_points([(0, 0), (10, 0), (110, 0)], ids="abc", kappa=2, **options)
+    budget = LinkBudget(sensitivity=-90, levels=levels, currents=currents)
+    return replace(line, budget=budget, length_unit="m")
