@@ -6,12 +6,16 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mpscp_mzn.arrays import Floats, Nodes
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.lengths import METRES_IN
+from mpscp_mzn.link_table import LinkTable
+from mpscp_mzn.radio import DB_SLACK, LinkBudget, decibel_milliwatts
 
 # 0.4 - 0.1 is a little more than 0.3 in floating point, and must still pass a cap of 0.3.
 CAP_SLACK = 1 + 1e-9
@@ -23,12 +27,26 @@ class Network:
 
     ids: tuple[str, ...]
     kappa: float | None
+    """The path-loss exponent, or None if the costs do not come from distances."""
     coordinates: Floats | None
-    table: Floats | None
+    """Cartesian positions; for latitude and longitude, metres from the centre of the Earth."""
+    table: LinkTable | None
     max_power: Floats
+    """Each node's cap. With a link budget it is in radiated mW, whatever is minimized."""
     max_range: Floats
     notes: tuple[str, ...] = ()
     """What was assumed in reading it."""
+    budget: LinkBudget | None = None
+    geographic: Floats | None = None
+    """Latitude, longitude and, if every node has one, altitude in metres."""
+    length_unit: str | None = None
+    """The unit of coordinates, distances and ranges, such as "m" or "ft", if it is known."""
+
+    def __post_init__(self) -> None:
+        if self.kappa is not None:
+            check_kappa(self.kappa)
+        with np.errstate(over="ignore"):
+            self._refuse_overflow()
 
     @classmethod
     def from_points(
@@ -49,9 +67,6 @@ class Network:
         if not np.isfinite(coordinates).all():
             row = int(np.flatnonzero(~np.isfinite(coordinates).all(axis=1))[0])
             raise InputError(f"Point {row + 1} has a coordinate that is not a finite number.")
-        if not (math.isfinite(kappa) and kappa > 0):
-            raise InputError(f"kappa must be a positive number, not {kappa}.")
-        _refuse_overflow(coordinates, kappa)
         count = len(coordinates)
         caps = _caps(max_power, count, "max_power"), _caps(max_range, count, "max_range")
         return cls(_ids(ids, count), kappa, coordinates, None, *caps)
@@ -73,7 +88,7 @@ class Network:
             raise InputError("Each cost must be zero or more, or infinity for no link.")
         count = len(table)
         caps = _caps(max_power, count, "max_power"), _caps(None, count, "max_range")
-        return cls(_ids(ids, count), None, None, table, *caps)
+        return cls(_ids(ids, count), None, None, LinkTable("power", count, table.ravel()), *caps)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -81,23 +96,43 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network of {len(self)} nodes>"
 
+    @property
+    def power_unit(self) -> str | None:
+        """With a link budget "mW", or "mA" if supply current is minimized. Otherwise None."""
+        if self.budget is None:
+            return None
+        return "mA" if self.budget.currents else "mW"
+
     def power(self, senders: Nodes, receivers: Nodes) -> Floats:
         """What each sender needs to reach its receiver: infinity if it cannot or may not."""
-        if self.table is not None:
-            needed = self.table[senders, receivers]
-            allowed = needed <= self.max_power[senders] * CAP_SLACK
+        if self.budget is not None:
+            cost = self.budget.cost(self._setting(self.budget, senders, receivers))
+            return np.where(senders == receivers, 0.0, cost)
+        if self.kappa is None:
+            assert self.table is not None
+            needed = self.table.between(senders, receivers)
         else:
-            assert self.kappa is not None
-            squared = self._squared_distance(senders, receivers)
+            squared = self._squared_distance_in_range(senders, receivers)
             # No square root on the way, so that equal distances give exactly equal powers.
-            needed = squared ** (self.kappa / 2)
-            allowed = needed <= self.max_power[senders] * CAP_SLACK
-            allowed &= np.sqrt(squared) <= self.max_range[senders] * CAP_SLACK
-        return np.where(allowed, needed, np.inf)
+            needed = np.asarray(squared ** (self.kappa / 2))
+        if not self._has_power_caps:
+            return needed
+        return np.where(needed <= self.max_power[senders] * CAP_SLACK, needed, np.inf)
+
+    def dbm(self, senders: Nodes, receivers: Nodes) -> Floats | None:
+        """The setting behind each `power`, or None without a link budget.
+
+        It is infinity where there is no link, and minus infinity from a node to itself.
+        """
+        if self.budget is None:
+            return None
+        return np.where(
+            senders == receivers, -np.inf, self._setting(self.budget, senders, receivers)
+        )
 
     def distance(self, senders: Nodes, receivers: Nodes) -> Floats | None:
         """The length of each link, or None if the network has no distances."""
-        if self.coordinates is None:
+        if self.kappa is None:
             return None
         return np.sqrt(self._squared_distance(senders, receivers))
 
@@ -106,11 +141,67 @@ class Network:
         unlimited = np.full(len(self), np.inf)
         return replace(self, max_power=unlimited, max_range=unlimited)
 
+    @cached_property
+    def _has_power_caps(self) -> bool:
+        return bool(np.isfinite(self.max_power).any())
+
+    @cached_property
+    def _has_range_caps(self) -> bool:
+        return bool(np.isfinite(self.max_range).any())
+
+    def _setting(self, budget: LinkBudget, senders: Nodes, receivers: Nodes) -> Floats:
+        if self.kappa is None:
+            assert self.table is not None
+            loss = self.table.between(senders, receivers)
+        else:
+            lengths = np.sqrt(self._squared_distance_in_range(senders, receivers))
+            loss = budget.loss_over(lengths * METRES_IN[self.length_unit or "m"], self.kappa)
+        setting = budget.setting(loss)
+        if not self._has_power_caps:
+            return setting
+        cap = decibel_milliwatts(self.max_power[senders] * CAP_SLACK)
+        return np.where(setting <= cap + DB_SLACK, setting, np.inf)
+
+    def _squared_distance_in_range(self, senders: Nodes, receivers: Nodes) -> Floats:
+        squared = self._squared_distance(senders, receivers)
+        if not self._has_range_caps:
+            return squared
+        return np.where(np.sqrt(squared) <= self.max_range[senders] * CAP_SLACK, squared, np.inf)
+
     def _squared_distance(self, senders: Nodes, receivers: Nodes) -> Floats:
+        if self.table is not None:
+            return self.table.between(senders, receivers) ** 2
         assert self.coordinates is not None
         return np.asarray(
             sum((axis[senders] - axis[receivers]) ** 2 for axis in self.coordinates.T)
         )
+
+    def _refuse_overflow(self) -> None:
+        """Infinity means "no link", so neither a power nor a plan's total may overflow to it."""
+        if self.table is not None:
+            dearest = self.table.values.max(initial=0, where=np.isfinite(self.table.values))
+        else:
+            assert self.coordinates is not None
+            dearest = np.sqrt((np.ptp(self.coordinates, axis=0) ** 2).sum())
+        if self.kappa is not None:
+            metres = dearest * METRES_IN[self.length_unit or "m"]
+            dearest = (dearest**2) ** (self.kappa / 2)
+            if self.budget is not None and not self.budget.levels:
+                loss = self.budget.loss_over(metres, self.kappa)
+                dearest = max(dearest, self.budget.cost(self.budget.setting(loss)))
+        if np.isfinite(4 * len(self) * dearest):
+            return
+        if self.kappa is None:
+            raise InputError("The costs are too large for floating point. Use a larger unit.")
+        raise InputError(
+            f"With kappa {self.kappa:g}, distance ^ kappa is too large for floating point. "
+            "Use a larger unit of length or a smaller kappa."
+        )
+
+
+def check_kappa(kappa: float) -> None:
+    if not (math.isfinite(kappa) and kappa > 0):
+        raise InputError(f"kappa must be a positive number, not {kappa}.")
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:
@@ -137,15 +228,3 @@ def _caps(cap: ArrayLike | None, count: int, name: str) -> Floats:
     if not (caps >= 0).all():
         raise InputError(f"{name} must be zero or more.")
     return np.broadcast_to(caps, count)
-
-
-def _refuse_overflow(coordinates: Floats, kappa: float) -> None:
-    """Infinity means "no link", so neither a power nor a plan's total may overflow to it."""
-    with np.errstate(over="ignore"):
-        squared_span = (np.ptp(coordinates, axis=0) ** 2).sum()
-        worst_total = 4 * len(coordinates) * squared_span ** (kappa / 2)
-    if not np.isfinite(worst_total):
-        raise InputError(
-            f"With kappa {kappa:g}, distance ^ kappa is too large for floating point. "
-            "Use a larger unit of length or a smaller kappa."
-        )
