@@ -1,0 +1,170 @@
+"""Which solvers there are, and which configuration each name stands for."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from mpscp_mzn import flatzinc
+from mpscp_mzn.errors import SolverError
+from mpscp_mzn.solvers import advice
+from mpscp_mzn.solvers.driver import minizinc
+
+if TYPE_CHECKING:
+    from mpscp_mzn.model.render import Dialect
+
+
+@dataclass(frozen=True)
+class Bundled:
+    """One of our FlatZinc executables, and the Python package that holds its solver."""
+
+    back_end: str
+    package: str
+    flags: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Known:
+    name: str
+    title: str
+    dialect: Dialect
+    native_ids: tuple[str, ...]
+    bundled: Bundled | None = None
+    aliases: tuple[str, ...] = ()
+
+
+KNOWN = (
+    Known(
+        "cbc",
+        "CBC",
+        "mip",
+        ("org.minizinc.mip.coin-bc",),
+        Bundled("cbc", "ortools", ()),
+        ("coin-bc", "coinbc"),
+    ),
+    Known("gecode", "Gecode", "cp", ("org.gecode.gecode",)),
+    Known(
+        "highs",
+        "HiGHS",
+        "mip",
+        ("org.minizinc.mip.highs",),
+        Bundled("highs", "highspy", ("-p", "-r")),
+    ),
+    Known(
+        "ortools",
+        "OR-Tools CP-SAT",
+        "sat",
+        ("cp-sat", "com.google.ortools.sat", "com.google.or-tools"),
+        Bundled("cpsat", "ortools", ("-p", "-r")),
+        ("cp-sat", "cpsat", "or-tools"),
+    ),
+)
+BUNDLED_ID = "mpscp-mzn.bundled-"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A solver under the name that `--solver` takes. Without a configuration it cannot run."""
+
+    name: str
+    title: str
+    dialect: Dialect
+    origin: Literal["native", "bundled"]
+    configuration: minizinc.Solver | None
+    version: str = ""
+    cure: str = ""
+    aliases: tuple[str, ...] = ()
+
+
+def listed_by(driver: minizinc.Driver) -> list[minizinc.Solver]:
+    try:
+        by_tag = driver.available_solvers()
+    except (minizinc.MiniZincError, ValueError, TypeError) as error:
+        raise SolverError(f"MiniZinc could not list its solvers: {error}") from None
+    return list({id(solver): solver for group in by_tag.values() for solver in group}.values())
+
+
+def catalogue(listed: Sequence[minizinc.Solver]) -> list[Entry]:
+    """Our four solvers, then the others that MiniZinc lists."""
+    ours = {native for known in KNOWN for native in known.native_ids}
+    others = [
+        _other_entry(solver)
+        for solver in sorted(listed, key=lambda solver: (solver.id, not _runs(solver)))
+        if solver.id not in ours
+        and not solver.id.startswith(BUNDLED_ID)
+        and not solver.isGUIApplication
+    ]
+    return [_known_entry(known, listed) for known in KNOWN] + others
+
+
+def pick(name: str, entries: Sequence[Entry]) -> Entry:
+    """The solver of that name, and never another. Tags such as `mip` name no solver."""
+    for entry in entries:
+        if name.lower() in map(str.lower, (entry.name, *entry.aliases)):
+            if entry.configuration is None:
+                raise SolverError(f"The solver {entry.title} cannot run here. {entry.cure}.")
+            return entry
+    usable = ", ".join(entry.name for entry in entries if entry.configuration)
+    raise SolverError(
+        f"MiniZinc has no solver named {name!r}. These can run here: {usable}. "
+        f"More come with the MiniZinc bundle from {advice.DOWNLOAD}"
+    )
+
+
+def bundled_configuration(known: Known, version: str) -> minizinc.Solver:
+    assert known.bundled is not None
+    launcher = Path(flatzinc.__file__).with_name("launch.py")
+    folders = [Path(entry).absolute() for entry in sys.path if entry] + [launcher.parents[2]]
+    import_path = os.pathsep.join(map(str, dict.fromkeys(folders)))
+    return minizinc.Solver(
+        name=f"{known.title} (mpscp-mzn)",
+        version=version,
+        id=BUNDLED_ID + known.name,
+        executable=[sys.executable, "-S", str(launcher), import_path, known.bundled.back_end],
+        mznlib="-Glinear",
+        tags=["mip", "int", "float"] if known.dialect == "mip" else ["int"],
+        stdFlags=["-i", "-s", "-t", "-f", *known.bundled.flags],
+        extraFlags=[("--relGap", "Stop at this relative gap", "float", "0")],
+        needsSolns2Out=True,
+    )
+
+
+def _known_entry(known: Known, listed: Sequence[minizinc.Solver]) -> Entry:
+    identity = known.name, known.title, known.dialect
+    aliases = known.aliases + known.native_ids
+    for solver in listed:
+        if solver.id in known.native_ids and _runs(solver):
+            return Entry(*identity, "native", solver, solver.version, aliases=aliases)
+    if known.bundled is None:
+        return Entry(*identity, "native", None, cure=advice.install_gecode(), aliases=aliases)
+    package = known.bundled.package
+    try:
+        version = metadata.version(package)
+    except metadata.PackageNotFoundError:
+        cure = advice.install_package(package)
+        return Entry(*identity, "bundled", None, cure=cure, aliases=aliases)
+    configuration = bundled_configuration(known, version)
+    return Entry(*identity, "bundled", configuration, f"{package} {version}", aliases=aliases)
+
+
+def _other_entry(solver: minizinc.Solver) -> Entry:
+    dialect: Dialect = "mip" if "mip" in solver.tags else "cp"
+    identity = solver.id.rpartition(".")[2], solver.name, dialect
+    if _runs(solver):
+        return Entry(*identity, "native", solver, solver.version, aliases=(solver.id,))
+    cure = f"Install {solver.name} where MiniZinc can find it"
+    return Entry(*identity, "native", None, cure=cure, aliases=(solver.id,))
+
+
+def _runs(solver: minizinc.Solver) -> bool:
+    """MiniZinc also lists solvers whose library or program it cannot find."""
+    program = solver.executable
+    is_gone = (
+        isinstance(program, str) and Path(program).is_absolute() and not Path(program).exists()
+    )
+    return solver.version != "<unknown version>" and not solver.requiredFlags and not is_gone
