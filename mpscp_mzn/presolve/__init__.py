@@ -1,0 +1,1 @@
+"""Shrinks a network without losing its optimum. Nothing here knows of MiniZinc."""
