@@ -1,0 +1,1 @@
+"""The MiniZinc side: model text from templates, and its `.dzn` data."""

@@ -1,0 +1,77 @@
+"""Which model the user asked for: the formulation, and the paper's cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mpscp_mzn.errors import InputError
+
+FORMULATIONS = ("strong", "paper")
+
+
+@dataclass(frozen=True)
+class PaperCut:
+    """One of the paper's valid inequalities. Its template is `cuts/NUMBER.mzn.j2`."""
+
+    number: int
+    name: str
+    needs_chains: bool = False
+
+
+CUTS = (
+    PaperCut(12, "connectivity"),
+    PaperCut(13, "bidirectional-1"),
+    PaperCut(14, "bidirectional-2"),
+    PaperCut(15, "tree"),
+    PaperCut(16, "strong-connectivity"),
+    PaperCut(17, "reachability-1", needs_chains=True),
+    PaperCut(18, "reachability-2", needs_chains=True),
+    PaperCut(19, "tree-simplified"),
+)
+# `all` is the paper's best row. Its theorems show that (15) and (16) would add nothing to it.
+GROUPS: dict[str, set[int]] = {"all": {12, 13, 14, 17, 18, 19}, "none": set()}
+
+REDUNDANCIES = (
+    ({12, 15, 19}, "With (12), cuts (15) and (19) say the same (Theorem 1); both are used."),
+    ({12, 13, 14, 16}, "Cut (16) adds nothing to (12), (13) and (14) (Theorem 2); it is used."),
+)
+
+CutList = str | Iterable[int | str]
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    formulation: str
+    cuts: tuple[int, ...]
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for together, note in REDUNDANCIES if together <= set(self.cuts)]
+
+
+def choose_model(formulation: str | None, cuts: CutList | None, default: str) -> ModelChoice:
+    if formulation is None:
+        formulation = default if cuts is None else "paper"
+    if formulation not in FORMULATIONS:
+        raise InputError(f"There is no formulation {formulation!r}. Use strong or paper.")
+    if formulation == "paper":
+        return ModelChoice(formulation, _cut_numbers("all" if cuts is None else cuts))
+    if cuts is not None:
+        raise InputError(
+            "--cuts picks the cuts of the paper formulation; strong finds its own. "
+            "Leave out --cuts, or use --formulation paper."
+        )
+    return ModelChoice(formulation, ())
+
+
+def _cut_numbers(cuts: CutList) -> tuple[int, ...]:
+    spellings = GROUPS | {key: {cut.number} for cut in CUTS for key in (str(cut.number), cut.name)}
+    numbers: set[int] = set()
+    for word in cuts.split(",") if isinstance(cuts, str) else map(str, cuts):
+        spelling = word.strip(" ()").lower().replace("_", "-").replace(" ", "-")
+        if spelling not in spellings:
+            known = ", ".join(f"{cut.number} ({cut.name})" for cut in CUTS)
+            raise InputError(f"There is no cut {word!r}. Use all, none, or any of {known}.")
+        numbers |= spellings[spelling]
+    return tuple(sorted(numbers))

@@ -1,0 +1,127 @@
+"""The data of each formulation, and the way back from a solver's figures to the user's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpscp_mzn import trees
+from mpscp_mzn.arrays import Ints
+from mpscp_mzn.model.dzn import to_dzn
+from mpscp_mzn.network import Network
+from mpscp_mzn.presolve.layout import FLOOR, Layout
+
+if TYPE_CHECKING:
+    from mpscp_mzn.presolve.tighten import Tightened
+
+DATA_FORMAT = 1
+# The known plan costs this many units. Gecode's integers end a little above twice that.
+RESOLUTION = 10**9
+
+
+@dataclass(frozen=True)
+class ModelData:
+    """The model's objective counts what a plan costs above `base`."""
+
+    dzn: str
+    base: float
+    known_excess: float
+    dropped_bound: float = math.inf
+    """No plan that the data leaves out costs less than this."""
+
+    def lower_bound(self, objective_bound: float) -> float:
+        """A bound on the whole network, from a bound on the model's objective."""
+        excess = objective_bound / RESOLUTION * self.known_excess
+        return min(self.base + excess, self.dropped_bound)
+
+    def objective_gap(self, gap: float) -> float:
+        """The relative gap on the objective that gives at most this gap on the total."""
+        if gap == 0 or self.known_excess == 0:
+            return 0
+        # A little less, since rounding down takes its share of the gap.
+        return min(0.99, 0.99 * gap * (self.base + self.known_excess) / self.known_excess)
+
+
+def paper_data(network: Network, root: int, known_total: float) -> ModelData:
+    nodes = np.arange(len(network))
+    power = network.power(nodes[:, None], nodes)
+    values = _nodes(network) | {
+        "root": root + 1,
+        "known_total": known_total,
+        "power": np.where(np.isinf(power), -1, power),
+    }
+    heading = "Data for the paper formulation. Powers are in the network's own units."
+    return ModelData(to_dzn(heading, values), base=0, known_excess=known_total)
+
+
+def strong_data(network: Network, tightened: Tightened) -> ModelData:
+    reduced = tightened.reduced
+    layout = Layout(reduced)
+    terms = [cut.terms(layout) for cut in tightened.cuts]
+    known_excess = reduced.excess(reduced.planned)
+    start_levels, start_arcs = _known_plan(layout)
+    values = _nodes(network) | {
+        "floor_power": reduced.floors,
+        "fixed_ends": reduced.fixed.ravel() + 1,
+        "known_excess": known_excess,
+        "parts": reduced.part_count,
+        "part": reduced.part + 1,
+        "root": reduced.root_part + 1,
+        "levels": layout.level_count,
+        "level_node": layout.level_node + 1,
+        "level_power": layout.level_power,
+        "arcs": layout.arc_count,
+        "tail": layout.tail + 1,
+        "arcs_from": _members(layout.tail_part, reduced.part_count),
+        "arcs_at": _members(layout.tail_level, layout.level_count),
+        "cuts": len(terms),
+        "cut_arcs": [_from_one(cut.arcs) for cut in terms],
+        "cut_levels": [_from_one(cut.levels) for cut in terms],
+        "cut_returns": [_from_one(cut.returns) for cut in terms],
+        "start_levels": _from_one(start_levels),
+        "start_arcs": _from_one(start_arcs),
+    }
+    heading = (
+        "Data for the strong formulation. Powers are in the network's own units.\n"
+        "It is reduced for the unchanged problem: with an added constraint, the best\n"
+        "plan may need a link that is not here."
+    )
+    return ModelData(to_dzn(heading, values), reduced.base, known_excess, tightened.dropped_bound)
+
+
+def links_from(link_ends: Sequence[int]) -> Ints:
+    """The plan, from the `link_ends` that both models print."""
+    return np.array(link_ends, dtype=np.intp).reshape(-1, 2) - 1
+
+
+def _nodes(network: Network) -> dict[str, object]:
+    return {"data_format": DATA_FORMAT, "n": len(network), "name": network.ids}
+
+
+def _known_plan(layout: Layout) -> tuple[Ints, Ints]:
+    """The levels that the known plan reaches, and its parent arcs."""
+    reduced = layout.reduced
+    links = reduced.links[reduced.planned]
+    powers = trees.largest_at_each_node(len(reduced.floors), links, reduced.powers[reduced.planned])
+    _, parents = trees.orient(reduced.part_count, reduced.part[links], reduced.root_part)
+    upward = np.array(parents)[layout.tail_part] == layout.head_part
+    return (
+        np.flatnonzero(layout.level_power <= powers[layout.level_node]),
+        np.flatnonzero(np.repeat(reduced.planned, 2) & upward),
+    )
+
+
+def _members(owner_of_arc: Ints, count: int) -> list[set[int]]:
+    members: list[set[int]] = [set() for _ in range(count)]
+    for arc, owner in enumerate(owner_of_arc.tolist(), start=1):
+        if owner != FLOOR:
+            members[owner].add(arc)
+    return members
+
+
+def _from_one(numbers: Ints) -> set[int]:
+    return set((numbers + 1).tolist())
