@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-import csv
-import math
 import os
-import sys
-from pathlib import Path
+from collections.abc import Iterable
 
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.network import Network
+from mpscp_mzn.formats.assembly import Costs, assemble
+from mpscp_mzn.formats.contents import MEASURES
+from mpscp_mzn.formats.detection import read_contents
+from mpscp_mzn.formats.source import Hints, Source
+from mpscp_mzn.network import Network, check_kappa
+from mpscp_mzn.radio import REFERENCE_LOSS, link_budget
+
+__all__ = ["read"]
 
 
 def read(
@@ -18,42 +22,68 @@ def read(
     kappa: float = 4,
     max_range: float | None = None,
     max_power: float | None = None,
+    sensitivity: float | None = None,
+    margin: float = 0,
+    reference_loss: float = REFERENCE_LOSS,
+    measured_at: float | None = None,
+    levels: str | Iterable[float] | None = None,
+    radio: str | None = None,
+    max_dbm: float | None = None,
+    minimize: str = "power",
+    format: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    measure: str | None = None,
+    id: str | int | None = None,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    z: str | int | None = None,
+    lat: str | int | None = None,
+    lon: str | int | None = None,
 ) -> Network:
-    """Read a table of [id,] x, y[, z], with or without a header. "-" is standard input."""
-    name = "standard input" if path == "-" else os.fspath(path)
-    try:
-        text = (sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()).decode()
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{name}: {error}") from None
-    rows = [
-        (number, next(csv.reader([line])) if "," in line else line.split())
-        for number, line in enumerate(text.splitlines(), 1)
-        if line.strip()
-    ]
-    header = rows.pop(0)[1] if rows and not _is_number(rows[0][1][-1]) else None
-    if not rows:
-        raise InputError(f"{name}: there are no nodes.")
-    width = len(rows[0][1])
-    if header:
-        has_ids = not header[0].strip().lower().startswith("x")
-    else:
-        has_ids = width == 4 or not _is_number(rows[0][1][0])
-        if width == 3 and not has_ids:
-            raise InputError(f"{name}: add a header that says id,x,y or x,y,z.")
-    for number, cells in rows:
-        if len(cells) != width or not all(map(_is_number, cells[has_ids:])):
-            raise InputError(f"{name}, line {number}: a coordinate is missing or not a number.")
-    return Network.from_points(
-        [[float(cell) for cell in cells[has_ids:]] for _, cells in rows],
-        ids=[cells[0].strip() for _, cells in rows] if has_ids else None,
-        kappa=kappa,
-        max_range=max_range,
-        max_power=max_power,
+    """Read points or measured links. "-" is standard input.
+
+    Each keyword is the command-line option of the same name: see docs/input.md and
+    docs/radios.md. Whatever had to be assumed is in the network's `notes`; whatever could not
+    be settled raises InputError.
+    """
+    check_kappa(kappa)
+    for option, cap in ("--max-range", max_range), ("--max-power", max_power):
+        if cap is not None and not cap >= 0:
+            raise InputError(f"{option} must be zero or more, not {cap:g}.")
+    budget = link_budget(
+        sensitivity=sensitivity,
+        margin=margin,
+        reference_loss=reference_loss,
+        measured_at=measured_at,
+        max_dbm=max_dbm,
+        levels=levels,
+        radio=radio,
+        minimize=minimize,
     )
+    columns = {"id": id, "x": x, "y": y, "z": z, "lat": lat, "lon": lon}
+    hints = Hints(
+        columns={role: str(name) for role, name in columns.items() if name is not None},
+        sheet=None if sheet is None else str(sheet),
+        encoding=encoding,
+        decimal=decimal,
+        measure=measure and measure.lower().replace("-", "_"),
+        has_budget=budget is not None,
+        has_measured_at=measured_at is not None,
+    )
+    _check(hints)
+    source = Source.load(path, hints)
+    caps = {"max_range": max_range, "max_power": max_power, "max_dbm": max_dbm}
+    return assemble(source, read_contents(source, format), Costs(kappa, budget, measured_at, caps))
 
 
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text))
-    except ValueError:
-        return False
+def _check(hints: Hints) -> None:
+    if hints.decimal not in (None, ".", ","):
+        raise InputError(f"--decimal takes . or , and not {hints.decimal!r}.")
+    if hints.measure not in (None, *MEASURES):
+        raise InputError(f"--measure takes one of {', '.join(MEASURES)}, not {hints.measure!r}.")
+    if hints.columns.keys() & {"x", "y"} and hints.columns.keys() & {"lat", "lon"}:
+        raise InputError("Give --x and --y, or --lat and --lon, but not both kinds.")
+    if hints.measure and hints.columns:
+        raise InputError(f"--measure is for links and --{min(hints.columns)} for points: give one.")

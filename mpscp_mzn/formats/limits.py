@@ -1,0 +1,22 @@
+"""The largest input that is read. docs/input.md states the same figures."""
+
+from typing import NamedTuple
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+
+    @property
+    def complaint(self) -> str:
+        return f"there are more than {self.most:,} {self.what}, which is the limit."
+
+
+NODES = Limit(200_000, "nodes")
+LINKS = Limit(5_000_000, "link rows or matrix cells")
+BYTES = Limit(200_000_000, "bytes of input")
+UNPACKED_BYTES = Limit(200_000_000, "bytes once unpacked")
+NESTING = Limit(100, "levels of nesting")
+LINE_LENGTH = Limit(1_000_000, "characters on one line")
+FIELDS = Limit(10_000, "fields in one record")
+ELEMENTS = Limit(500_000, "XML elements in one record")

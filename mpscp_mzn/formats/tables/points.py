@@ -1,0 +1,126 @@
+"""A table with one row for each node."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mpscp_mzn.arrays import Floats
+from mpscp_mzn.formats import limits
+from mpscp_mzn.formats.contents import Points
+from mpscp_mzn.formats.source import Source, quoted
+from mpscp_mzn.formats.tables.columns import Column, Row, gather
+from mpscp_mzn.formats.tables.numbers import Numbers, is_number
+from mpscp_mzn.formats.tables.roles import Roles
+from mpscp_mzn.formats.tables.units import converted, length_unit, read_caps
+
+# From the deepest sea to beyond the geostationary orbit, in metres.
+LOWEST, HIGHEST = -12_000, 1e8
+
+
+def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[Row]) -> Points:
+    if source.hints.measure:
+        raise source.error("--measure is for link tables and matrices, but this file has points.")
+    if "id" not in roles and "id" not in source.hints.columns and 0 not in roles.values():
+        roles = roles | {"first": 0}
+    columns = gather(source, header, roles, rows, limits.NODES)
+    numbers = Numbers(source, (c for role, c in columns.items() if role not in ("id", "first")))
+    in_degrees = "lat" in columns
+    if in_degrees:
+        unit: str | None = "m"
+        axes = [_degrees(source, numbers, columns[axis], axis) for axis in ("lat", "lon")]
+    else:
+        plane = columns["x"], columns["y"]
+        unit = length_unit(source, plane[0]) or length_unit(source, plane[1])
+        axes = [converted(source, column, numbers.read(column), unit) for column in plane]
+        if unit is None and not source.hints.columns.keys() & {"x", "y"}:
+            _refuse_likely_degrees(source, np.column_stack(axes))
+    heights = _heights(source, numbers, columns, unit)
+    return Points(
+        ids=_ids(source, columns, len(axes[0])),
+        # Transposed, so that each axis lies in one piece for the distance sums.
+        positions=np.array(axes if heights is None else [*axes, heights]).T,
+        in_degrees=in_degrees,
+        length_unit=unit,
+        caps=read_caps(source, numbers, columns, unit),
+    )
+
+
+def _degrees(source: Source, numbers: Numbers, column: Column, axis: str) -> Floats:
+    if column.unit in ("rad", "m", "km", "ft"):
+        raise source.error(f"the column {quoted(column.label)} must be in degrees.")
+    values = numbers.read(column, axis=axis)
+    if axis == "lat":
+        cause = "but a latitude lies between -90 and 90. Is this the longitude, or not degrees?"
+        numbers.refuse(column, abs(values) > 90, cause)
+    else:
+        cause = "but a longitude lies between -180 and 180, or between 0 and 360."
+        numbers.refuse(column, (values < -180) | (values > 360), cause)
+    return values
+
+
+def _refuse_likely_degrees(source: Source, points: Floats) -> None:
+    """GIS programs head longitude and latitude X and Y: a tight cluster of long decimals."""
+    smaller, larger = np.sort(abs(points).max(axis=0))
+    if smaller > 90 or larger > 180:
+        return
+    span = np.ptp(points, axis=0).max()
+    if 0 < span < min(2, larger / 10) and (abs(points.round(2) - points) > 1e-9).any():
+        raise source.error(
+            "the positions look like degrees. If they are, name their columns with --lat and "
+            "--lon. If they are lengths, name them with --x and --y."
+        )
+
+
+def _heights(
+    source: Source, numbers: Numbers, columns: dict[str, Column], unit: str | None
+) -> Floats | None:
+    column = columns.get("z") or columns.get("altitude")
+    if column is None or not any(column.cells):
+        return None
+    in_degrees = "lat" in columns
+    optional = in_degrees or "z" not in columns
+    heights = converted(source, column, numbers.read(column, optional=optional), unit)
+    if unknown := [column.lines[row] for row in np.flatnonzero(np.isnan(heights))]:
+        source.note_lines("Heights were left out, because some nodes have none", unknown)
+        return None
+    if in_degrees:
+        numbers.refuse(column, (heights < LOWEST) | (heights > HIGHEST), "which no altitude is.")
+        if heights.any():
+            zeros = [column.lines[row] for row in np.flatnonzero(heights == 0)]
+            source.note_lines("An altitude of 0 counts as given (--z none ignores all)", zeros)
+    elif optional:
+        source.note(f"The column {quoted(column.label)} was used as z. --z none leaves it out.")
+    return heights
+
+
+def _ids(source: Source, columns: dict[str, Column], count: int) -> list[str]:
+    if (column := columns.get("id")) and any(column.cells):
+        return checked_ids(source, column, "--id names another column, or none.")
+    if (first := columns.get("first")) and _could_be_ids(first):
+        source.note("The ids are from the first column. --id names another, or none.")
+        return checked_ids(source, first)
+    if first and any(first.cells):
+        source.note("The nodes were numbered from 1. --id names a column of ids.")
+    return [str(number) for number in range(1, count + 1)]
+
+
+def _could_be_ids(column: Column) -> bool:
+    """Distinct names or whole numbers, rather than some measurement."""
+    cells = column.cells
+    if len(set(cells)) < len(cells) or not all(cells):
+        return False
+    return all(map(str.isdigit, cells)) or not all(map(is_number, cells))
+
+
+def checked_ids(source: Source, column: Column, cure: str = "") -> list[str]:
+    first_seen: dict[str, int] = {}
+    for name, line in zip(column.cells, column.lines, strict=True):
+        if not name:
+            raise source.error(f"the id is missing. {cure}".strip(), line)
+        if name in first_seen:
+            where = f"{source.line_word} {first_seen[name]}"
+            raise source.error(f"the id {quoted(name)} is also on {where}. {cure}".strip(), line)
+        first_seen[str(name)] = line
+    return list(first_seen)

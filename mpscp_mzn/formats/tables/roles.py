@@ -1,0 +1,141 @@
+"""Decides which column of a header plays which role."""
+
+from __future__ import annotations
+
+from mpscp_mzn.formats.contents import MEASURES
+from mpscp_mzn.formats.source import Hints, Source, listed, quoted
+from mpscp_mzn.formats.tables.headings import parse_heading
+
+Roles = dict[str, int]
+"""Each role's column, counted from 0."""
+
+CAPS = ("max_range", "max_power", "max_dbm")
+PLANE, GLOBE = ("x", "y"), ("lat", "lon")
+NO_COLUMN = "none"
+
+
+def is_header(cells: list[str], hints: Hints) -> bool:
+    """Whether these cells name all that is needed, for points or for links."""
+    found = set(_candidates(cells))
+    for role, name in hints.columns.items():
+        if _by_name(cells, name):
+            found.add(role)
+    return found >= set(PLANE) or found >= set(GLOBE) or _names_links(found, hints)
+
+
+def is_link_header(cells: list[str], hints: Hints) -> bool:
+    found = set(_candidates(cells))
+    has_points = found >= set(PLANE) or found >= set(GLOBE)
+    ends_and_measure = found >= {"from", "to"} and not found.isdisjoint(MEASURES)
+    if hints.columns or (has_points and not ends_and_measure):
+        return False
+    return _names_links(found, hints)
+
+
+def _names_links(found: set[str], hints: Hints) -> bool:
+    return found >= {"from", "to"} and bool(hints.measure or found.intersection(MEASURES))
+
+
+def named_roles(source: Source, header: list[str], line: int | None) -> Roles:
+    """The columns that the user's options point at."""
+    roles: Roles = {}
+    for role, name in source.hints.columns.items():
+        columns = _by_name(header, name)
+        if not columns and name.lower() == NO_COLUMN and role in ("id", "z"):
+            continue
+        if not columns and name in map(str, range(1, len(header) + 1)):
+            columns = [int(name) - 1]
+        if len(columns) != 1:
+            count = "more than one" if columns else "no"
+            raise source.error(
+                f"--{role} {quoted(name)} fits {count} column. There are: {listed(header)}.", line
+            )
+        if role != "id" and columns[0] in (roles[other] for other in roles if other != "id"):
+            raise source.error(f"--{role} names a column that another option names too.", line)
+        roles[role] = columns[0]
+    return roles
+
+
+def point_roles(source: Source, header: list[str], line: int | None) -> Roles:
+    roles = named_roles(source, header, line)
+    free = _candidates([("" if i in roles.values() else text) for i, text in enumerate(header)])
+    axes = _axes(source, header, line, roles, free)
+    for role in (*axes, *CAPS):
+        if role in free and role not in roles:
+            roles[role] = _only(source, header, line, role, free[role])
+    if "z" not in source.hints.columns:
+        role = next((role for role in ("z", "altitude") if role in free), None)
+        if role is not None:
+            # Heights called something else, such as "altitude", are optional even on a plane.
+            roles[role] = _only(source, header, line, "z", free[role])
+    return roles | id_role(source, header, free.get("id", []))
+
+
+def id_role(source: Source, header: list[str], columns: list[int]) -> Roles:
+    if not columns or "id" in source.hints.columns:
+        return {}
+    best = min(columns, key=lambda column: parse_heading(header[column]).rank)
+    if len(columns) > 1 and parse_heading(header[best]).rank > 0:
+        source.note(f"The ids are from the column {quoted(header[best])}. --id names another.")
+    return {"id": best}
+
+
+def link_roles(source: Source, header: list[str], line: int | None) -> Roles:
+    found, hints = _candidates(header), source.hints
+    offered = [measure for measure in MEASURES if measure in found]
+    if hints.measure and not offered:
+        known = {column for columns in found.values() for column in columns}
+        found[hints.measure] = [i for i, text in enumerate(header) if text and i not in known]
+    measure = hints.measure or ("rssi" if "rssi" in found and hints.has_measured_at else None)
+    if measure is None and len(offered) > 1:
+        raise source.error(
+            f"there are columns for {' and '.join(offered)}: pick a --measure.", line
+        )
+    measure = measure or offered[0]
+    if not found.get(measure):
+        raise source.error(f"no column holds the {measure}. There are: {listed(header)}.", line)
+    for end in "from", "to":
+        best = min(parse_heading(header[column]).rank for column in found[end])
+        found[end] = [i for i in found[end] if parse_heading(header[i]).rank == best]
+    wanted = ["from", "to", measure, *CAPS, *(["sent_at"] if measure == "rssi" else [])]
+    return {r: _only(source, header, line, r, found[r]) for r in wanted if r in found}
+
+
+def _axes(
+    source: Source, header: list[str], line: int | None, named: Roles, free: dict[str, list[int]]
+) -> tuple[str, str]:
+    kinds = [axes for axes in (PLANE, GLOBE) if named.keys() & axes] or [PLANE, GLOBE]
+    complete = [axes for axes in kinds if all(role in named or role in free for role in axes)]
+    if len(complete) > 1:
+        cause = "there are both x, y and latitude, longitude. Pick with --x and --y, or"
+    elif not complete:
+        cause = f"it is not clear which of {listed(header)} are positions. Give --x and --y, or"
+    else:
+        return complete[0]
+    raise source.error(f"{cause} --lat and --lon.", line)
+
+
+def _only(source: Source, header: list[str], line: int | None, role: str, found: list[int]) -> int:
+    if len(found) > 1:
+        cure = f"Pick one with --{role}" if role in (*PLANE, *GLOBE, "z") else "Rename all but one"
+        names = listed([header[column] for column in found])
+        raise source.error(f"the columns {names} could each be {role}. {cure}.", line)
+    return found[0]
+
+
+def _candidates(header: list[str]) -> dict[str, list[int]]:
+    found: dict[str, list[int]] = {}
+    for column, text in enumerate(header):
+        if text[-1:].isdigit() and not text[:1].isalpha():
+            continue  # A number; a matrix has thousands of them on each line.
+        if role := parse_heading(text).role:
+            found.setdefault(role, []).append(column)
+    return found
+
+
+def _by_name(header: list[str], name: str) -> list[int]:
+    """A plain number is a position, never a heading: it would match a row of data too."""
+    if name.isdigit():
+        return []
+    exact = [i for i, text in enumerate(header) if text == name]
+    return exact or [i for i, text in enumerate(header) if text.casefold() == name.casefold()]
