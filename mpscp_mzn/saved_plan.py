@@ -1,0 +1,23 @@
+"""A plan as a file gives it: not yet matched to a network, and not yet trusted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+
+@dataclass(frozen=True)
+class SavedNode:
+    """It has a power, a dBm or both. They are decimals so that the digits written are known."""
+
+    id: str
+    power: Decimal | None = None
+    dbm: Decimal | None = None
+    power_unit: str | None = None
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    nodes: tuple[SavedNode, ...]
+    kappa: float | None = None
+    """The exponent that it was made with, if the file says."""
