@@ -1,0 +1,46 @@
+"""The `mpscp-mzn` command. Each command imports its machinery when it runs, so --help is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from mpscp_mzn import __version__
+from mpscp_mzn.cli.dzn import dzn
+from mpscp_mzn.cli.generate import generate
+from mpscp_mzn.cli.messages import print_error
+from mpscp_mzn.cli.solve import solve
+from mpscp_mzn.cli.solvers import solvers
+from mpscp_mzn.errors import MpscpError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solve, generate, solvers, dzn):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mpscp-mzn {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Set transmit powers so that two-way links connect a network at the least total power."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="mpscp-mzn")
+    except MpscpError as error:
+        print_error(str(error))
+        sys.exit(error.exit_code)

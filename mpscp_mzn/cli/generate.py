@@ -1,0 +1,23 @@
+"""`mpscp-mzn generate`"""
+
+from typing import Annotated
+
+import typer
+
+from mpscp_mzn.cli.streams import standard_output
+from mpscp_mzn.generator import PAPER_GRID
+
+
+def generate(
+    nodes: Annotated[int, typer.Option(metavar="N", help="How many points.")],
+    seed: Annotated[
+        int, typer.Option(metavar="S", help="The same seed gives the same points.")
+    ] = 1,
+    size: Annotated[int, typer.Option(help="The side of the square grid.")] = PAPER_GRID,
+) -> None:
+    """Print random points as CSV."""
+    from mpscp_mzn.generator import random_points
+
+    points = random_points(nodes, seed, size).tolist()
+    with standard_output():
+        print("id,x,y", *(f"n{node},{x},{y}" for node, (x, y) in enumerate(points, 1)), sep="\n")

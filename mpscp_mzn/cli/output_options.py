@@ -1,0 +1,86 @@
+"""Where a plan goes: the terminal, files and pictures."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mpscp_mzn.cli.streams import console, standard_output
+from mpscp_mzn.errors import InputError
+
+if TYPE_CHECKING:
+    from mpscp_mzn.network import Network
+    from mpscp_mzn.solution import Solution
+
+OUTPUT = "Output"
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: Annotated[
+        bool, typer.Option("--json", help="Print the result as JSON.", rich_help_panel=OUTPUT)
+    ] = False
+    output: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the plan as .json, .csv, .geojson or .graphml. May repeat.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Draw the plan as .png, .svg or .pdf. May repeat.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None
+
+    def check(self, network: "Network", source: str) -> None:
+        """Find a bad path now, rather than after a long solve."""
+        from mpscp_mzn.formats.plans import check_plan_path
+        from mpscp_mzn.plot import check_plot_path
+
+        for path in self.output or ():
+            check_plan_path(path, network)
+            if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
+                raise InputError(f"Saving the plan as {path} would overwrite the network itself.")
+        for path in self.plot or ():
+            check_plot_path(path)
+
+    def deliver(self, solution: "Solution") -> None:
+        """Try every destination, so that one failure does not lose the plan."""
+        from mpscp_mzn.formats.plans import save_plan
+        from mpscp_mzn.plot import save_plot
+
+        steps: list[Callable[[], None]] = [
+            *(partial(save_plan, solution, path) for path in self.output or ()),
+            partial(self._print, solution),
+            *(partial(save_plot, solution, path) for path in self.plot or ()),
+        ]
+        failures = []
+        for step in steps:
+            try:
+                step()
+            except InputError as error:
+                failures.append(str(error))
+        if failures:
+            raise InputError("\n".join(failures))
+
+    def _print(self, solution: "Solution") -> None:
+        from mpscp_mzn.formats.plans import plan_json
+
+        with standard_output():
+            if self.json:
+                sys.stdout.buffer.write(plan_json(solution).encode() + b"\n")
+            else:
+                from mpscp_mzn.cli.report import print_report
+
+                print_report(solution, console())

@@ -1,0 +1,44 @@
+"""The live line that a long run shows on a terminal."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mpscp_mzn.clock import Clock
+    from mpscp_mzn.search import Search
+
+QUIET_SECONDS = 0.7
+
+
+@contextmanager
+def live_progress(clock: Clock) -> Iterator[Callable[[Search], None]]:
+    """Yields a listener for the search. Nothing is shown unless standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda search: None
+        return
+
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    latest = "starting"
+
+    def listen(search: Search) -> None:
+        nonlocal latest
+        latest = (
+            f"{search.stage}  best {search.total:.6g}  bound {search.bound:.6g}"
+            f"  gap {100 * search.gap:.3g} %"
+        )
+
+    def line() -> Text:
+        text = f"{clock.elapsed:.0f} s  {latest}" if clock.elapsed > QUIET_SECONDS else ""
+        return Text(text, no_wrap=True, overflow="ellipsis")
+
+    with Live(
+        console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False
+    ):
+        yield listen

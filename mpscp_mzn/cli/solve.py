@@ -1,0 +1,84 @@
+"""`mpscp-mzn solve`"""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated
+
+import typer
+
+from mpscp_mzn.cli.interrupts import INTERRUPTED, stopping_on_signals
+from mpscp_mzn.cli.messages import print_notes
+from mpscp_mzn.cli.model_options import SOLVING, MiniZincPath, ModelOptions, TimeLimit
+from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
+from mpscp_mzn.cli.option_groups import with_option_groups
+from mpscp_mzn.cli.output_options import OutputOptions
+from mpscp_mzn.cli.progress import live_progress
+from mpscp_mzn.clock import Clock
+from mpscp_mzn.errors import SolverError
+from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Settings
+
+
+@dataclass(frozen=True)
+class SolvingOptions:
+    """Each field is the field of the same name in `Settings`."""
+
+    solver: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="cbc, gecode, ortools, highs, or another that MiniZinc lists.",
+            rich_help_panel=SOLVING,
+        ),
+    ] = DEFAULT_SOLVER
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT
+    gap: Annotated[
+        float,
+        typer.Option(
+            metavar="G",
+            help="Stop once the plan is proved within this share of the optimum, such as 0.01.",
+            rich_help_panel=SOLVING,
+        ),
+    ] = 0
+    threads: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Default: the cores available.", rich_help_panel=SOLVING),
+    ] = None
+    seed: Annotated[
+        int, typer.Option(metavar="S", help="The solver's random seed.", rich_help_panel=SOLVING)
+    ] = 0
+    minizinc: MiniZincPath = None
+
+
+@with_option_groups
+def solve(
+    file: NetworkFile,
+    solving: SolvingOptions,
+    output: OutputOptions,
+    reading: NetworkOptions,
+    model: ModelOptions,
+) -> None:
+    """Find the cheapest connected power plan, and prove it."""
+    settings = Settings(model=model.choice(default="strong"), root=model.root, **asdict(solving))
+    clock = Clock(settings.time_limit)
+
+    from mpscp_mzn.pipeline import run
+
+    network = reading.read(file)
+    output.check(network, file)
+    print_notes([*network.notes, *settings.model.notes])
+    said = len(network.notes) + len(settings.model.notes)
+
+    failure = None
+    with stopping_on_signals(clock):
+        try:
+            with live_progress(clock) as listener:
+                solution = run(network, settings, clock, listener)
+        except SolverError as error:
+            if error.solution is None:
+                raise
+            solution, failure = error.solution, error
+        print_notes(solution.notes[said:])
+        output.deliver(solution)
+    if failure is not None:
+        raise failure
+    if clock.stopped:
+        raise typer.Exit(INTERRUPTED)

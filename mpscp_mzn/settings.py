@@ -1,0 +1,56 @@
+"""The options of a run, checked before any work is done."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from mpscp_mzn.errors import InputError
+from mpscp_mzn.model.choices import ModelChoice
+
+if TYPE_CHECKING:
+    from mpscp_mzn.network import Network
+
+DEFAULT_SOLVER = "highs"
+DEFAULT_TIME_LIMIT = 300.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    model: ModelChoice
+    solver: str = DEFAULT_SOLVER
+    root: str | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = 0
+    threads: int | None = None
+    seed: int = 0
+    minizinc: str | os.PathLike[str] | None = None
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.time_limit) or self.time_limit < 0:
+            raise InputError(f"The time limit must be 0 (none) or more, not {self.time_limit:g}.")
+        if not 0 <= self.gap < 1:
+            raise InputError(
+                f"The gap is a share from 0 to below 1, such as 0.01 for 1 %, not {self.gap:g}."
+            )
+        if self.threads is not None and self.threads < 1:
+            raise InputError(f"The number of threads must be 1 or more, not {self.threads}.")
+        if not 0 <= self.seed < 2**31:
+            raise InputError(f"The seed must be from 0 to {2**31 - 1}, not {self.seed}.")
+
+    def root_in(self, network: Network) -> int:
+        if self.root is None:
+            return 0
+        if self.root not in network.ids:
+            raise InputError(
+                f"The root {self.root!r} is not a node's id. The first id is {network.ids[0]!r}."
+            )
+        return network.ids.index(self.root)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
