@@ -70,7 +70,7 @@ def _cap(contents: Contents, costs: Costs, name: str) -> Floats:
     """The option and the column both hold, so the lower one counts."""
     for_all = costs.caps[name]
     caps = np.full(len(contents.ids), np.inf if for_all is None else for_all, dtype=float)
-    return np.minimum(caps, contents.caps.get(name, np.inf))
+    return np.minimum(caps, contents.caps[name]) if name in contents.caps else caps
 
 
 def _refuse_misfit_options(source: Source, contents: Contents, costs: Costs, measure: str) -> None:

@@ -65,7 +65,7 @@ def _rows(source: Source, header: list[str], items: list[Item]) -> Iterator[Row]
 
 def _flattened(record: dict[str, Any]) -> dict[str, Any]:
     """{"position": {"x": 1}} and {"position": [1, 2]} both give the name position.x."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, list) and name.lower() in POSITION_NAMES and len(value) in (2, 3):
             value = dict(zip("xyz", value, strict=False))

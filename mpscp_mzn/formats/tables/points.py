@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 
@@ -82,13 +83,13 @@ def _heights(
     in_degrees = "lat" in columns
     optional = in_degrees or "z" not in columns
     heights = converted(source, column, numbers.read(column, optional=optional), unit)
-    if unknown := [column.lines[row] for row in np.flatnonzero(np.isnan(heights))]:
+    if unknown := list(compress(column.lines, np.isnan(heights))):
         source.note_lines("Heights were left out, because some nodes have none", unknown)
         return None
     if in_degrees:
         numbers.refuse(column, (heights < LOWEST) | (heights > HIGHEST), "which no altitude is.")
         if heights.any():
-            zeros = [column.lines[row] for row in np.flatnonzero(heights == 0)]
+            zeros = list(compress(column.lines, heights == 0))
             source.note_lines("An altitude of 0 counts as given (--z none ignores all)", zeros)
     elif optional:
         source.note(f"The column {quoted(column.label)} was used as z. --z none leaves it out.")

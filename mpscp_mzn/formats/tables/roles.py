@@ -64,10 +64,10 @@ def point_roles(source: Source, header: list[str], line: int | None) -> Roles:
         if role in free and role not in roles:
             roles[role] = _only(source, header, line, role, free[role])
     if "z" not in source.hints.columns:
-        role = next((role for role in ("z", "altitude") if role in free), None)
-        if role is not None:
+        height = "z" if "z" in free else "altitude"
+        if height in free:
             # Heights called something else, such as "altitude", are optional even on a plane.
-            roles[role] = _only(source, header, line, "z", free[role])
+            roles[height] = _only(source, header, line, "z", free[height])
     return roles | id_role(source, header, free.get("id", []))
 
 
