@@ -14,10 +14,17 @@ class SavedNode:
     power: Decimal | None = None
     dbm: Decimal | None = None
     power_unit: str | None = None
+    range: float | None = None
+    parent: str | None = None
 
 
 @dataclass(frozen=True)
 class SavedPlan:
+    """Only a JSON plan can give `kappa`, `total_power` and `links`, and it need not."""
+
     nodes: tuple[SavedNode, ...]
     kappa: float | None = None
-    """The exponent that it was made with, if the file says."""
+    total_power: float | None = None
+    links: tuple[tuple[str, str], ...] | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it."""

@@ -13,7 +13,7 @@ from mpscp_mzn.arrays import Bools, Ints
 from mpscp_mzn.checking.matching import match_nodes
 from mpscp_mzn.checking.reach import Repair, cheapest_repairs, working_forest
 from mpscp_mzn.checking.settings import read_settings
-from mpscp_mzn.display import listed
+from mpscp_mzn.display import amount, listed
 from mpscp_mzn.network import Network
 from mpscp_mzn.saved_plan import SavedPlan
 from mpscp_mzn.solution import FORMAT
@@ -71,14 +71,20 @@ def check_plan(network: Network, plan: SavedPlan) -> Verdict:
     forest = working_forest(lenient, settings.reach)
     group = trees.components(len(network), forest)
     largest = np.bincount(group, weights=present).argmax()
-    notes = [*_kappa_note(network, plan), *matching.notes]
+    total = math.fsum(settings.cost)
+    notes = [*plan.notes, *_kappa_note(network, plan), *matching.notes]
+    if plan.total_power is not None and not math.isclose(plan.total_power, total, rel_tol=1e-5):
+        notes.append(
+            f"The plan gives its total_power as {amount(plan.total_power)}, "
+            f"but its nodes add up to {amount(total)}."
+        )
     if settings.ambiguous.any():
         notes.append(
             f"power and dbm disagree for {listed(ids(settings.ambiguous))}. The lower counts for "
             "reach, and the higher for caps and the total. Clear the one that is out of date."
         )
     return Verdict(
-        total_power=math.fsum(settings.cost),
+        total_power=total,
         power_unit=network.power_unit,
         groups=int(group.max()) + 1,
         cut_off=ids(present & (group != largest)),

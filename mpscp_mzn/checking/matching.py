@@ -42,6 +42,6 @@ def _by_meaning(names: Iterable[str]) -> dict[str | Decimal, list[str]]:
     """Groups the ids that a spreadsheet would take for the same value."""
     groups = defaultdict(list)
     for name in names:
-        bare = name.strip().lstrip("'")
+        bare = re.sub(r"\r\n?", "\n", name.strip().lstrip("'"))
         groups[Decimal(bare.replace(",", ".")) if NUMERAL.fullmatch(bare) else bare].append(name)
     return groups

@@ -54,9 +54,13 @@ def read_settings(network: Network, nodes: Sequence[SavedNode | None]) -> Settin
     reach = np.array([min(reading.most for reading in node) for node in readings])
     at_least = np.array([max(reading.least for reading in node) for node in readings])
     setting = np.array([max(reading.value for reading in node) for node in readings])
+    with np.errstate(over="ignore"):
+        cost = _cost(setting, network.budget)
+        if not np.isfinite(cost.sum()):
+            raise InputError("The plan's powers add up to more than floating point can hold.")
     return Settings(
         reach=reach,
-        cost=_cost(setting, network.budget),
+        cost=cost,
         above_cap=at_least > _caps(network),
         off_level=np.array([not all(reading.on_level for reading in node) for node in readings]),
         ambiguous=at_least > reach,

@@ -1,4 +1,4 @@
-"""Saved plans. A file's suffix picks its format."""
+"""Saved plans. A file's suffix picks the format that it is saved in."""
 
 from __future__ import annotations
 
@@ -12,10 +12,11 @@ from mpscp_mzn.formats.plans.csv_plan import plan_csv
 from mpscp_mzn.formats.plans.geojson_plan import plan_geojson
 from mpscp_mzn.formats.plans.graphml_plan import plan_graphml
 from mpscp_mzn.formats.plans.json_plan import plan_json
+from mpscp_mzn.formats.plans.loading import load_plan
 from mpscp_mzn.network import Network
 from mpscp_mzn.solution import Solution
 
-__all__ = ["check_plan_path", "plan_json", "save_plan"]
+__all__ = ["check_plan_path", "load_plan", "plan_json", "save_plan"]
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,16 @@ def plan_csv(solution: Solution) -> str:
     return "\n".join([_line(list(nodes[0])), *(_line(list(node.values())) for node in nodes)])
 
 
+def unguarded(cell: str) -> str:
+    """The id that a cell stands for: without the apostrophe that `plan_csv` put before it."""
+    return cell.removeprefix("'") if FORMULA.match(cell) else cell
+
+
 def _line(values: list[object]) -> str:
     cells = [f"'{v}" if isinstance(v, str) and FORMULA.match(v) else v for v in values]
     # A spreadsheet may split at semicolons or tabs too, and find a formula inside an id.
-    # An id that starts with # would pass for a comment, and spaces at its ends for padding.
-    risky = any(isinstance(cell, str) and re.search(r"[;\t]|^[#\s]|\s$", cell) for cell in cells)
+    # An id that starts with # or // would pass for a comment, and spaces at its ends for padding.
+    risky = any(isinstance(cell, str) and re.search(r"[;\t]|^[#/\s]|\s$", cell) for cell in cells)
     line = io.StringIO()
     csv.writer(line, quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL).writerow(cells)
     return line.getvalue().removesuffix("\r\n")

@@ -1,0 +1,78 @@
+"""`mpscp-mzn check`: is a saved plan connected, and within the caps and levels?"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mpscp_mzn.cli.messages import print_notes
+from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
+from mpscp_mzn.cli.option_groups import with_option_groups
+from mpscp_mzn.cli.streams import console, standard_output
+from mpscp_mzn.display import amount, listed
+from mpscp_mzn.errors import InputError
+
+if TYPE_CHECKING:
+    from mpscp_mzn.checking import Verdict
+    from mpscp_mzn.network import Network
+
+EXIT_INVALID = 1
+
+
+@with_option_groups
+def check(
+    file: NetworkFile,
+    plan: Annotated[
+        str,
+        typer.Argument(metavar="PLAN", help="A .json plan, or a .csv with id and power or dbm."),
+    ],
+    reading: NetworkOptions,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+    plan_encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The plan's text encoding, such as cp1251.")
+    ] = None,
+    plan_decimal: Annotated[
+        str | None,
+        typer.Option(metavar="MARK", help="The plan's decimal mark, a point or a comma."),
+    ] = None,
+) -> None:
+    """Check that a saved or edited plan is connected, and within the caps and levels."""
+    from mpscp_mzn.checking import check_plan
+    from mpscp_mzn.formats.plans import load_plan
+    from mpscp_mzn.formats.plans.json_layout import record_per_line
+
+    if file == plan == "-":
+        raise InputError("Only one of FILE and PLAN can be standard input.")
+    network = reading.read(file)
+    verdict = check_plan(network, load_plan(plan, encoding=plan_encoding, decimal=plan_decimal))
+    print_notes([*network.notes, *verdict.notes])
+    with standard_output():
+        if as_json:
+            print(record_per_line(verdict.to_dict()))
+        else:
+            _print_verdict(verdict, network)
+    if not verdict.valid:
+        raise typer.Exit(EXIT_INVALID)
+
+
+def _print_verdict(verdict: "Verdict", network: "Network") -> None:
+    from mpscp_mzn.cli.report import BAD, BOLD, GOOD, Fact, print_facts
+    from mpscp_mzn.solution import quantity_of
+
+    facts: list[Fact] = [
+        ("Plan", "valid", GOOD) if verdict.valid else ("Plan", "invalid", BAD),
+        (f"Total {quantity_of(network)}", amount(verdict.total_power, verdict.power_unit), BOLD),
+        ("Connected", "yes" if verdict.groups == 1 else f"no: {verdict.groups:,} groups", None),
+    ]
+    faults = {
+        "Cut off": verdict.cut_off,
+        "Above a cap": verdict.above_cap,
+        "Not a level": verdict.off_level,
+        "Not in plan": verdict.missing,
+        "Unknown ids": verdict.unknown,
+    }
+    facts += [(label, listed(ids), None) for label, ids in faults.items() if ids]
+    for repair in verdict.repairs:
+        setting = amount(repair.power) if repair.dbm is None else amount(repair.dbm, "dBm")
+        advice = f"raise {repair.id} to {setting}, to reach {repair.to_reach}"
+        facts.append(("To reconnect", advice, None))
+    print_facts(facts, console())
