@@ -3,14 +3,18 @@
 import sys
 from collections.abc import Iterable
 
-# Ids and solver output get into messages, and must not steer the terminal.
-CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code != ord("\n")}
+from mpscp_mzn.display import printable
 
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"Note: {note.translate(CONTROLS)}", file=sys.stderr)
+        _print("Note", note)
 
 
 def print_error(message: str) -> None:
-    print(f"Error: {message.translate(CONTROLS)}", file=sys.stderr)
+    _print("Error", message)
+
+
+def _print(kind: str, message: str) -> None:
+    # Ids and solver output get into messages, and must not steer the terminal.
+    print(f"{kind}:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
