@@ -7,6 +7,7 @@ import typer
 
 from mpscp_mzn import __version__
 from mpscp_mzn.cli.check import check
+from mpscp_mzn.cli.compare import compare
 from mpscp_mzn.cli.dzn import dzn
 from mpscp_mzn.cli.generate import generate
 from mpscp_mzn.cli.messages import print_error
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check, generate, solvers, dzn):
+for command in (solve, check, compare, generate, solvers, dzn):
     app.command()(command)
 
 

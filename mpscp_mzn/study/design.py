@@ -1,0 +1,131 @@
+"""What a study runs: every instance with every configuration, under the same conditions."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mpscp_mzn.errors import InputError
+from mpscp_mzn.model.choices import GROUPS, ModelChoice, choose_model
+from mpscp_mzn.settings import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from mpscp_mzn.study.instances import Instance
+
+
+@dataclass(frozen=True)
+class Configuration:
+    solver: str
+    model: ModelChoice
+
+    @property
+    def cuts(self) -> str:
+        """As `--cuts` takes them. Empty for strong, which finds its own."""
+        if self.model.formulation != "paper":
+            return ""
+        if set(self.model.cuts) == GROUPS["all"]:
+            return "all"
+        return ",".join(map(str, self.model.cuts)) or "none"
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The options of `solve` that all runs share."""
+
+    time_limit: float = DEFAULT_TIME_LIMIT
+    threads: int = 1
+    seed: int = 0
+    minizinc: str | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: Instance
+    configuration: Configuration
+    conditions: Conditions
+
+    def description(self) -> dict[str, Any]:
+        """All that the user chose. MiniZinc counts by its version, not by its path."""
+        return {
+            "instance": self.instance.name,
+            "nodes": self.instance.nodes,
+            "sha256": self.instance.sha256,
+            "network_options": dict(self.instance.options),
+            "solver": self.configuration.solver,
+            "formulation": self.configuration.model.formulation,
+            "cuts": list(self.configuration.model.cuts),
+            "time_limit": float(self.conditions.time_limit),
+            "threads": self.conditions.threads,
+            "seed": self.conditions.seed,
+        }
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self.description())
+
+    def options(self) -> list[str]:
+        """The options of `solve` for this run."""
+        model = {
+            "solver": self.configuration.solver,
+            "formulation": self.configuration.model.formulation,
+            "cuts": self.configuration.cuts or None,
+        }
+        return command_options({**self.instance.options, **model, **asdict(self.conditions)})
+
+
+def plan(
+    instances: Iterable[Instance], configurations: Sequence[Configuration], conditions: Conditions
+) -> list[Run]:
+    """Instance by instance, so that a study cut short still compares like with like."""
+    runs = (Run(instance, each, conditions) for instance in instances for each in configurations)
+    return list({run.key: run for run in runs}.values())
+
+
+def configurations(
+    solvers: Sequence[str], formulations: Sequence[str], cut_sets: Sequence[str]
+) -> list[Configuration]:
+    models = _models(formulations, cut_sets)
+    return [Configuration(name, model) for name in _solver_names(solvers) for model in models]
+
+
+def command_options(options: Mapping[str, object]) -> list[str]:
+    """Joined by =, so that no value can pass for an option."""
+    return [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in options.items()
+        if value is not None and value is not False
+    ]
+
+
+def fingerprint(facts: Mapping[str, object]) -> str:
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _models(formulations: Sequence[str], cut_sets: Sequence[str]) -> list[ModelChoice]:
+    """Cut sets multiply the paper formulation only."""
+    names = _words(formulations, "--formulation") or ["paper" if cut_sets else "strong"]
+    models = []
+    for name in names:
+        # Cuts with no paper formulation to take them are a mistake, which choose_model explains.
+        takes_cuts = cut_sets and (name == "paper" or "paper" not in names)
+        models += [choose_model(name, cuts, name) for cuts in (cut_sets if takes_cuts else [None])]
+    return list(dict.fromkeys(models))
+
+
+def _solver_names(solvers: Sequence[str]) -> list[str]:
+    from mpscp_mzn.solvers.catalogue import KNOWN
+
+    usual = {alias: known.name for known in KNOWN for alias in (*known.aliases, *known.native_ids)}
+    names = [usual.get(name.lower(), name.lower()) for name in _words(solvers, "--solver")]
+    return list(dict.fromkeys(names)) or [known.name for known in KNOWN]
+
+
+def _words(values: Sequence[str], option: str) -> list[str]:
+    words = [word.strip() for value in values for word in value.split(",")]
+    if not all(words):
+        raise InputError(f"{option} was given an empty name.")
+    return words

@@ -1,0 +1,26 @@
+"""runs.csv: one line per run."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+
+from mpscp_mzn.formats.plans.csv_plan import FORMULA
+from mpscp_mzn.study.agreement import Contradiction
+from mpscp_mzn.study.rows import Row
+
+
+def runs_csv(rows: Sequence[Row], contradictions: Sequence[Contradiction]) -> str:
+    disproved = {each.claimant: str(each) for each in contradictions}
+    text = io.StringIO()
+    text.write(",".join([*(field.name for field in fields(Row)), "contradiction"]) + "\n")
+    # All text is quoted, so that a spreadsheet that splits at semicolons finds no formula either.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    writer.writerows(map(_defused, (*astuple(row), disproved.get(row, ""))) for row in rows)
+    return text.getvalue()
+
+
+def _defused(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
