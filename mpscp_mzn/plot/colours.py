@@ -15,7 +15,8 @@ from mpscp_mzn.solution import Solution
 
 MOST_SWATCHES = 20
 LOGARITHMIC_FROM = 30
-PALETTE = "viridis"
+# Reversed, so that the dearest nodes are the darkest and stand out on white.
+PALETTE = "viridis_r"
 
 
 def add_colour_bar(axes: Axes, solution: Solution) -> Floats:

@@ -141,4 +141,8 @@ def _add_key(figure: Figure, circles: bool, remark: str) -> None:
         key.append(ring(RANGE_COLOUR, 13, "Range"))
     if remark:
         key.append(Line2D([], [], ls="", label=remark))
-    figure.legend(handles=key, loc="lower center", ncols=len(key), frameon=False, borderpad=0.8)
+    legend = figure.legend(
+        handles=key, loc="lower center", ncols=len(key), frameon=False, borderpad=0.8
+    )
+    # The remark may quote part of an id.
+    legend.get_texts()[-1].set_parse_math(False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from os.path import commonprefix
 
 import numpy as np
@@ -17,10 +18,15 @@ from mpscp_mzn.solution import Solution
 
 MOST_LABELLED = 300
 LONGEST_LABEL = 100
+LONGEST_EXPLAINED = 30
 # A few scattered ids among many nodes are only clutter.
 LEAST_SHARE_LABELLED = 0.5
 # Where a label may go from its node, best first.
 SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
+CLEARLY_NEARER = 1.5
+SMALLEST_LATTICE, LATTICE_SHARE = 20, 0.95
+# Fades a link that runs behind a label.
+BACKING = {"boxstyle": "round,pad=0.02", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
 ALONG_A_LINK = np.linspace(0, 1, 40)[:, None, None]
 
 Offsets = dict[int, Floats]
@@ -35,8 +41,8 @@ def add_labels(panels: list[Panel], solution: Solution, *, viewer_has_fonts: boo
     lettering = Lettering(ids, viewer_has_fonts=viewer_has_fonts)
     size = float(np.interp(len(ids), [20, 100, 300], [10, 7.5, 6]))
     font = FontProperties(family=[*lettering.families, "sans-serif"], size=size)
-    for names in _spellings(ids):
-        texts = [lettering.spell(name) for name in names]
+    for shared in dict.fromkeys(["", _shared_start(ids)]):
+        texts = [lettering.spell(_shortened(name, shared)) for name in ids]
         placed = [_place(panel, solution, texts, font) for panel in panels]
         labelled = len(set().union(*placed))
         if labelled == len(ids):
@@ -52,23 +58,48 @@ def add_labels(panels: list[Panel], solution: Solution, *, viewer_has_fonts: boo
                 va="center_baseline",
                 fontproperties=font,
                 parse_math=False,
-                zorder=5,
+                bbox=BACKING,
+                zorder=2.5,
             )
-    if labelled == len(ids):
-        return ""
-    return f"{labelled} of {len(ids)} ids fit" if labelled else "Ids do not fit"
+    if not labelled:
+        return "Ids do not fit"
+    remarks = [] if labelled == len(ids) else [f"{labelled} of {len(ids)} ids fit"]
+    if shared:
+        known = len(shared) <= LONGEST_EXPLAINED and shared.isascii() and shared.isprintable()
+        remarks.append(f"… is {shared if known else 'the start that all ids share'}")
+    return "; ".join(remarks)
 
 
-def _spellings(ids: Sequence[str]) -> list[Sequence[str]]:
-    """The ids in full, then without a long start that they share, as MAC addresses do."""
+def _shared_start(ids: Sequence[str]) -> str:
+    """A long start that all ids have, as MAC addresses do. It is left off where room is short."""
     shared = re.sub(r"[^\W_]+$", "", commonprefix(list(ids)))  # noqa: RUF071
-    if len(shared) < 4:
-        return [ids]
-    return [ids, [f"…{name.removeprefix(shared)}" for name in ids]]
+    return shared if len(shared) >= 4 else ""
+
+
+def _shortened(name: str, shared: str) -> str:
+    return f"…{name.removeprefix(shared)}" if shared else name
 
 
 def _place(panel: Panel, solution: Solution, texts: list[str], font: FontProperties) -> Offsets:
-    """Each label in turn takes the free side of its node that covers least of the links."""
+    """On a lattice every side is near another node, and labels read best all on one side."""
+    widths = [
+        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        if len(text) <= LONGEST_LABEL
+        else None
+        for text in texts
+    ]
+    place = partial(_place_in_turn, panel, solution, widths, font.get_size_in_points())
+    plain = place(wary=False)
+    on_first_side = sum(bool((offset > 0).all()) for offset in plain.values())
+    if on_first_side >= max(SMALLEST_LATTICE, LATTICE_SHARE * len(texts)):
+        return plain
+    return place(wary=True)
+
+
+def _place_in_turn(
+    panel: Panel, solution: Solution, widths: list[float | None], height: float, *, wary: bool
+) -> Offsets:
+    """Each label takes the free side that covers fewest links; if wary, away from other nodes."""
     spots = panel.spots
     frame = panel.axes.bbox.get_points() * 72 / panel.axes.figure.dpi
     subjects = np.arange(len(spots))
@@ -79,10 +110,9 @@ def _place(panel: Panel, solution: Solution, texts: list[str], font: FontPropert
     taken = np.stack([spots - 0.4 * panel.dot, spots + 0.4 * panel.dot], axis=1)
     offsets: Offsets = {}
     for node in subjects.tolist():
-        if len(texts[node]) > LONGEST_LABEL:
+        if (width := widths[node]) is None:
             continue
-        width = text_to_path.get_text_width_height_descent(texts[node], font, ismath=False)[0]
-        half = np.array([width + 2, font.get_size_in_points()]) / 2
+        half = np.array([width + 2, height]) / 2
         radius = panel.dot / 2 + (3.5 if node == solution.root else 1)
         centres = spots[node] + SIDES * (half + radius / np.hypot(*SIDES.T)[:, None])
         low, high = centres - half, centres + half
@@ -90,10 +120,16 @@ def _place(panel: Panel, solution: Solution, texts: list[str], font: FontPropert
         free &= ((low >= frame[0]) & (high <= frame[1])).all(axis=1)
         if free.any():
             covered = _overlaps(low, high, on_links, on_links).sum(axis=1)
-            best = np.where(free, covered, np.inf).argmin()
+            best = np.lexsort((covered, wary & _misleads(low, high, spots, node), ~free))[0]
             offsets[node] = centres[best] - spots[node]
             taken = np.concatenate([taken, [[low[best], high[best]]]])
     return offsets if len(offsets) >= LEAST_SHARE_LABELLED * len(subjects) else {}
+
+
+def _misleads(low: Floats, high: Floats, spots: Floats, node: int) -> Bools:
+    """For each box, whether it lies about as near to some other node as to this one."""
+    gaps = np.linalg.norm(np.clip(spots, low[:, None], high[:, None]) - spots, axis=2)
+    return np.asarray((gaps < CLEARLY_NEARER * gaps[:, [node]]).sum(axis=1) > 1)
 
 
 def _overlaps(low: Floats, high: Floats, other_low: Floats, other_high: Floats) -> Bools:

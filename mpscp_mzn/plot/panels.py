@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from mpscp_mzn.arrays import Floats, Ints
 from mpscp_mzn.plot.views import View
 
-LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 1.15, 1.3, 1.0, 1.05, 1.05
+LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 1.15, 1.45, 1.0, 1.05, 1.05
 NARROWEST, LOWEST = 5.6, 2.0
 PADDING = 0.07
 

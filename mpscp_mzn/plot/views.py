@@ -59,6 +59,9 @@ def _with_second_view(above: View, heights: Floats | None, height_label: str) ->
         points = np.column_stack([above.points[:, along], heights])
         side = View(points, (above.x_label, above.y_label)[along], height_label, "From the side")
         return [replace(above, title="From above"), side]
+    if heights is not None and np.ptp(heights):
+        span = f"{heights.min():.4g} to {heights.max():.4g}"
+        above = replace(above, title=f"From above; {height_label} is {span}")
     from_middle = np.abs(above.points - np.median(above.points, axis=0)).max(axis=1)
     crowd = above.points[from_middle <= np.quantile(from_middle, 0.9, method="lower")]
     if len(crowd) >= 8 and 0 < np.ptp(crowd, axis=0).max() < CLOSE_UP_BELOW * spans.max():

@@ -101,6 +101,13 @@ def test_labels_do_not_overlap_and_both_axes_have_one_scale():
     assert across == pytest.approx(up)
 
 
+def test_labels_on_a_lattice_all_take_one_side():
+    points = [(0.8 * x, 0.6 * y) for x in range(13) for y in range(17)]
+    ids = [f"ab-{node:03}" for node in range(len(points))]
+    labels = draw(plan_of(Network.from_points(points, ids=ids))).axes[0].texts
+    assert [tuple(np.sign(label.xyann)) for label in labels] == [(1, 1)] * len(points)
+
+
 def test_a_thousand_nodes_have_every_link_and_no_ids():
     figure = draw(plan_of(scattered(1000)))
     links, nodes, _ = figure.axes[0].collections
@@ -112,7 +119,27 @@ def test_a_thousand_nodes_have_every_link_and_no_ids():
 def test_long_ids_lose_their_shared_start_only_when_crowded(tmp_path):
     ids = [f"14-15-92-00-12-91-ca-{node:02x}" for node in range(120)]
     assert ids[1] in svg_texts(plan_of(scattered(4, ids=ids[:4])), tmp_path)
-    assert "…01" in svg_texts(plan_of(scattered(120, ids=ids)), tmp_path)
+    crowded = svg_texts(plan_of(scattered(120, ids=ids)), tmp_path)
+    assert "…01" in crowded
+    assert crowded[-1].endswith("… is 14-15-92-00-12-91-ca-")
+
+
+def test_a_shared_start_is_plain_text_in_the_key(tmp_path):
+    ids = [f"$\\frac$ of the long row/{node}" for node in range(120)]
+    key = svg_texts(plan_of(scattered(120, ids=ids)), tmp_path)[-1]
+    assert key.endswith("… is $\\frac$ of the long row/")
+
+
+def test_each_label_is_nearest_to_its_own_node():
+    points = np.array([(0, 0), (7, 4), (-50, -50), (50, 50), (-50, 50)])
+    figure = draw(plan_of(Network.from_points(points, ids=["left", "up", "c", "d", "e"])))
+    FigureCanvasAgg(figure).draw()
+    spots = figure.axes[0].transData.transform(points)
+    for node, label in enumerate(figure.axes[0].texts):
+        gaps = np.linalg.norm(
+            np.clip(spots, *label.get_window_extent().get_points()) - spots, axis=1
+        )
+        assert np.delete(gaps, node).min() > 1.4 * gaps[node]
 
 
 @pytest.mark.parametrize(

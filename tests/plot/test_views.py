@@ -25,7 +25,14 @@ def test_nodes_round_a_pole_keep_their_distances():
     assert np.linalg.norm(view.points[0] - view.points[2]) == pytest.approx(222.39, abs=0.01)
 
 
-@pytest.mark.parametrize(("height", "titles"), [(1, [""]), (30, ["From above", "From the side"])])
+@pytest.mark.parametrize(
+    ("height", "titles"),
+    [
+        (0, [""]),
+        (1, ["From above; z (input units) is 0 to 1"]),
+        (30, ["From above", "From the side"]),
+    ],
+)
 def test_a_side_view_is_added_where_heights_matter(height, titles):
     views = views_of(plan_of(Network.from_points([(0, 0, 0), (100, 10, height)])))
     assert [view.title for view in views] == titles
