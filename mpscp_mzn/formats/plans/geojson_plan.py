@@ -6,13 +6,11 @@ import math
 from typing import Any
 
 from mpscp_mzn.formats.plans.json_layout import record_per_line
+from mpscp_mzn.lengths import METRES_IN
 from mpscp_mzn.network import Network
 from mpscp_mzn.solution import Solution
 
 Position = list[float]
-
-# Without this a GIS would take plain x and y for degrees.
-LOCAL_GRID = {"type": "name", "properties": {"name": 'LOCAL_CS["Local grid",UNIT["metre",1]]'}}
 
 
 def plan_geojson(solution: Solution) -> str:
@@ -27,10 +25,16 @@ def plan_geojson(solution: Solution) -> str:
         _feature("link", link, _line(position[link["from"]], position[link["to"]], on_earth))
         for link in solution.link_records()
     ]
-    grid = {} if on_earth else {"crs": LOCAL_GRID}
+    grid = {} if on_earth else {"crs": _local_grid(network.length_unit or "m")}
     return record_per_line(
         {"type": "FeatureCollection", **grid, "plan": solution.summary(), "features": nodes + links}
     )
+
+
+def _local_grid(unit: str) -> dict[str, Any]:
+    """Without this a GIS would take plain x and y for degrees."""
+    name = f'LOCAL_CS["Local grid",UNIT["{"metre" if unit == "m" else unit}",{METRES_IN[unit]}]]'
+    return {"type": "name", "properties": {"name": name}}
 
 
 def _feature(kind: str, properties: dict[str, Any], geometry: dict[str, Any]) -> dict[str, Any]:

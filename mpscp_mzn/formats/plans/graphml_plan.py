@@ -19,8 +19,8 @@ def plan_graphml(solution: Solution) -> str:
     names = _xml_names(solution.network.ids)
     keys: dict[str, Element] = {}
     graph = Element("graph", id="plan", edgedefault="undirected")
-    summary = solution.summary()
-    del summary["notes"]
+    # GraphML's values are single numbers or texts.
+    summary = {k: v for k, v in solution.summary().items() if not isinstance(v, list | dict)}
     _add_data(graph, summary | {"cuts": ",".join(map(str, solution.cuts)) or None}, keys)
     for node, position in zip(solution.node_records(), _positions(solution.network), strict=True):
         name = names[node.pop("id")]

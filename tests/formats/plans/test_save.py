@@ -119,6 +119,8 @@ def test_geojson_does_not_pass_x_and_y_off_as_degrees(saved):
     collection = json.loads(saved(corner(), ".geojson"))
     assert collection["crs"]["properties"]["name"].startswith("LOCAL_CS")
     assert collection["features"][2]["geometry"]["coordinates"] == [3, 4]
+    in_feet = json.loads(saved(replace(corner(), length_unit="ft"), ".geojson"))
+    assert in_feet["crs"]["properties"]["name"].endswith('UNIT["ft",0.3048]]')
 
 
 def test_graphml_declares_its_keys_and_keeps_both_directions(saved):
