@@ -1,0 +1,65 @@
+import json
+import os
+
+import pytest
+
+from tests.support import run
+
+
+@pytest.fixture
+def check(tmp_path):
+    """a -3- b -4- c, so at kappa 2 the powers needed are 9, 16 and 16. MiniZinc is out of reach."""
+    (tmp_path / "corner.csv").write_text("id,x,y\na,0,0\nb,3,0\nc,3,4\n")
+
+    def verdict_on(plan, *options):
+        (tmp_path / "plan.csv").write_text(plan, encoding="utf-8")
+        arguments = "check", "corner.csv", "plan.csv", "--kappa", 2, *options
+        return run(*arguments, cwd=tmp_path, env=os.environ | {"PATH": str(tmp_path)})
+
+    return verdict_on
+
+
+def test_a_valid_plan(check):
+    result = check("id,power\nc,16\nb,16\na,9\n")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout == "Plan           valid\nTotal power    41\nConnected      yes\n"
+
+
+def test_an_invalid_plan_names_the_nodes_at_fault(check):
+    result = check("id,power\na,21\nb,9\nc,16\n\x1b[2J,1\n", "--max-power", 20)
+    assert result.returncode == 1
+    assert result.stdout.splitlines() == [
+        "Plan           invalid",
+        "Total power    46",
+        "Connected      no: 2 groups",
+        "Cut off        c",
+        "Above a cap    a",
+        "Unknown ids    \\x1b[2J",
+        "To reconnect   raise b to 16, to reach c",
+    ]
+
+
+def test_the_verdict_as_json(check):
+    # 3 m takes -53 + 40 + 20 log10(3) = -3.5 dBm, and 4 m takes -0.96 dBm: both need level 0.
+    result = check("id,dbm\na,0\nb,0\nc,-10\n", "--json", "--sensitivity=-53", "--levels=-10,0")
+    assert result.returncode == 1
+    assert json.loads(result.stdout) == {
+        "format": 1,
+        "valid": False,
+        "total_power": pytest.approx(2.1),
+        "power_unit": "mW",
+        "groups": 2,
+        "cut_off": ["c"],
+        "above_cap": [],
+        "off_level": [],
+        "missing": [],
+        "unknown": [],
+        "repairs": [{"id": "c", "to_reach": "b", "power": 1, "dbm": 0}],
+        "notes": [],
+    }
+
+
+def test_an_unreadable_plan_is_bad_input_and_not_a_verdict(check):
+    result = check("id,power\na,9\nb,lots\n")
+    assert (result.returncode, result.stdout) == (2, "")
+    assert result.stderr == "Error: plan.csv, line 3: power is 'lots', which is not a number.\n"
