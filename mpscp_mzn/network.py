@@ -45,7 +45,7 @@ class Network:
     def __post_init__(self) -> None:
         if self.kappa is not None:
             check_kappa(self.kappa)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             self._refuse_overflow()
 
     @classmethod

@@ -13,7 +13,15 @@ from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.source import Source
 
 # All that zipfile raises for a damaged or encrypted archive.
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+)
 
 
 @contextmanager

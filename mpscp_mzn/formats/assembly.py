@@ -111,7 +111,10 @@ def _link_table(source: Source, links: Links, costs: Costs) -> LinkTable:
         values = np.concatenate([values, values[one_way]])
     elif one_way.any():
         source.note(f"Pairs given in one direction only ({one_way.sum():,}) have no link.")
-    return LinkTable.from_directions(QUANTITIES[links.measure], count, senders, receivers, values)
+    linked = np.isfinite(values)
+    return LinkTable.from_directions(
+        QUANTITIES[links.measure], count, senders[linked], receivers[linked], values[linked]
+    )
 
 
 def _losses(source: Source, links: Links, costs: Costs) -> Floats:
@@ -136,4 +139,4 @@ def _medians(keys: Ints, values: Floats) -> tuple[Ints, Floats, int]:
     order = np.lexsort((values, keys))
     distinct, first, counts = np.unique(keys[order], return_index=True, return_counts=True)
     lower, upper = values[order[first + (counts - 1) // 2]], values[order[first + counts // 2]]
-    return distinct, lower + (upper - lower) / 2, int((counts > 1).sum())
+    return distinct, lower / 2 + upper / 2, int((counts > 1).sum())

@@ -14,6 +14,9 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
+# Western languages do not run to four accented letters in a row.
+FOREIGN_WORD = re.compile(rb"[\x81-\xff]{4,}")
+ENCODING_SAMPLE = 1 << 22
 NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -29,7 +32,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     try:
         text = _decode_as(data, encoding or "utf-8")
     except DecodingError:
-        if encoding:
+        if encoding or not _could_be_western(data):
             raise
         text = _decode_as(data, "windows-1252")
         note = "The file is not UTF-8, so it was read as Windows-1252. --encoding names another."
@@ -38,6 +41,17 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     if stray := NOT_TEXT.search(text):
         raise DecodingError("this is not a text file.", text.count("\n", 0, stray.start()) + 1)
     return text, note
+
+
+def _could_be_western(data: bytes) -> bool:
+    """Not so another script's code page, or UTF-8 with a damaged byte: their ids would garble."""
+    sample = data[:ENCODING_SAMPLE]
+    if any(len(set(word)) > 2 for word in FOREIGN_WORD.findall(sample)):
+        return False
+    text = sample.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - broken - len(text.encode("ascii", "ignore"))
+    return sound == 0 or sound < broken
 
 
 def _plain_newlines(text: str) -> str:

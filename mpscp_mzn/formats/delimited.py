@@ -14,16 +14,16 @@ from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables import HEADER_WITHIN, read_table
 from mpscp_mzn.formats.tables.columns import Row
 from mpscp_mzn.formats.tables.numbers import is_number
-from mpscp_mzn.formats.tables.roles import is_header
+from mpscp_mzn.formats.tables.roles import is_header, is_link_header
 
 EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*$', re.IGNORECASE)
+JSON_TITLE = re.compile(r'\{ *".*\}\s*')
 COMMENT = re.compile(r"[ \t]*(#+|//+|%+)")
 FILLED_LINE = re.compile(r"^[ \t,;]*[^\s,;#/%]", re.MULTILINE)
 COMMENTS_SAMPLED = 1000
 
 
 def read(source: Source) -> Contents:
-    _refuse_too_many_rows(source)
     lines = (line for _, line in source.lines() if line.strip())
     top = list(islice(lines, COMMENTS_SAMPLED))
     if top and (hint := EXCEL_HINT.match(top[0].strip(" "))):
@@ -33,16 +33,24 @@ def read(source: Source) -> Contents:
         bare = [line for line in plain if not COMMENT.match(line)]
         sample = bare if any(re.search(r"\d", line) for line in bare) else plain
         source.delimiter = guess_delimiter(sample[:HEADER_WITHIN], source.hints)
+    _refuse_too_many_links(source, source.delimiter, top)
     return read_table(source, _rows(source, source.delimiter, top))
 
 
-def _refuse_too_many_rows(source: Source) -> None:
+def _refuse_too_many_links(source: Source, delimiter: str, top: list[str]) -> None:
     """Counting lines is far quicker than reading them."""
-    most = limits.LINKS.most + HEADER_WITHIN
-    if source.text.count("\n") > most and next(
-        islice(FILLED_LINE.finditer(source.text), most, None), None
-    ):
-        raise source.error(limits.LINKS.complaint)
+    most = limits.LINKS.most
+    if source.text.count("\n") < most:
+        return
+    head = [split_loosely(line, delimiter) for line in top if FILLED_LINE.match(line)]
+    for above, cells in enumerate(head[:HEADER_WITHIN], 1):
+        if is_header(cells, source.hints):
+            if not is_link_header(cells, source.hints):
+                return  # Points reach their own, lower limit soon enough.
+            most += above
+            break
+    if excess := next(islice(FILLED_LINE.finditer(source.text), most, None), None):
+        raise source.error(limits.LINKS.complaint, source.text.count("\n", 0, excess.start()) + 1)
 
 
 def _is_tight(line: str) -> bool:
@@ -64,6 +72,9 @@ def _rows(source: Source, delimiter: str, top: list[str]) -> Iterator[Row]:
     for number, line in lines:
         start = line.lstrip()[:1]
         if start in 'sS"' and EXCEL_HINT.match(line.strip(" ")):
+            continue
+        if number == 1 and JSON_TITLE.fullmatch(line):
+            yield number, [line.strip()]
             continue
         if start in "#/%" and COMMENT.match(line):
             line = comments.data_in(number, line)
@@ -109,7 +120,9 @@ class _Comments:
         numbers = sum(map(is_number, cells[1:]))
         # Prose is parted by spaces too, so there it takes more to look like a row.
         enough = max(1, self.width - 2) if self._delimiter == SPACES else 1
-        if len(cells) != self.width or numbers < enough:
+        # Rows may leave out their last cells.
+        is_short_row = self._delimiter != SPACES and numbers >= 2
+        if not is_short_row and (len(cells) != self.width or numbers < enough):
             return ""
         if not _is_tight(line):
             self.skipped_rows.append(number)

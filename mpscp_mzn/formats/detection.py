@@ -21,10 +21,12 @@ class Format(NamedTuple):
 
 
 XML_ROOT = r"\A\s*(?:<[?!][^\0]*?)?<(?:\w+:)?{}[\s>]"
+# Testbed traces put one line of JSON above a plain table.
+JSON_START = r'\A(?!\{.*\}\n\w)\s*(?:\{\s*["}]|\[\s*[\[{\]])'
 FORMATS = {
     "csv": Format("delimited", ("tsv", "txt")),
     "xlsx": Format("workbook", ("xlsm",)),
-    "json": Format("json_records", ("jsonl",), r'\A\s*(?:\{\s*["}]|\[\s*[\[{\]])'),
+    "json": Format("json_records", ("jsonl",), JSON_START),
     "geojson": Format("json_records", ()),
     "kml": Format("kml", ("kmz",), XML_ROOT.format("kml")),
     "gpx": Format("gpx", (), XML_ROOT.format("gpx")),
@@ -32,7 +34,9 @@ FORMATS = {
     "tsplib": Format(
         "tsplib", ("tsp", "atsp"), r"(?im)^[ \t]*(?:NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$"
     ),
-    "ns2": Format("ns2", ("tcl", "ns-2"), r"(?m)^[ \t]*\$\S+[ \t]+set[ \t]+X_[ \t]"),
+    "ns2": Format(
+        "ns2", ("tcl", "ns-2"), r"(?m)^[ \t]*\$\S+[ \t]+(?:set[ \t]+X_[ \t]|at .*setdest)"
+    ),
 }
 SIGNATURE_WITHIN = 65536
 ZIP = b"PK\x03\x04"
@@ -44,7 +48,7 @@ UNREADABLE = {
 
 
 def read_contents(source: Source, format_name: str | None) -> Contents:
-    if not source.data.strip():
+    if not source.data or source.data.isspace():
         raise source.error("the file is empty.")
     chosen = _guess(source) if format_name is None else _named(format_name)
     if chosen is None:

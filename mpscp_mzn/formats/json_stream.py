@@ -16,6 +16,8 @@ from mpscp_mzn.formats.tables.numbers import Exact
 from mpscp_mzn.formats.tables.roles import is_link_header
 
 SPACE = re.compile(r"\s*")
+# In {"links": [{...}]} a record is three deep. Anything deeper is part of one.
+DEEPEST_RECORD = 3
 LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -31,7 +33,7 @@ Document = list[Item] | dict[str, Item]
 
 
 def parse(source: Source) -> Document:
-    _refuse_deep_nesting(source)
+    _refuse_too_much(source)
     parser = _Parser(source)
     try:
         return parser.document()
@@ -51,19 +53,26 @@ def text_of(source: Source, value: object, line: int) -> str:
     return value.strip()
 
 
-def _refuse_deep_nesting(source: Source) -> None:
-    """Before parsing, because the parser recurses."""
+def _refuse_too_much(source: Source) -> None:
+    """From the punctuation alone, since the parser recurses and its values take much memory."""
     data = source.text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
-    data = data.translate(None, bytes(set(range(256)) - set(b'[]{}"\n')))
-    depth = quotes = 0
+    data = data.translate(None, bytes(set(range(256)) - set(b'[]{},"\n')))
+    depth = quotes = values = 0
+    records = np.zeros(limits.NESTING.most + 1, dtype=np.intp)
     for start in range(0, len(data), CHUNK):
         signs = np.frombuffer(data[start : start + CHUNK], np.uint8)
         quotes_so_far = quotes + np.cumsum(signs == ord('"'))
-        steps = np.isin(signs, list(b"[{")).astype(int) - np.isin(signs, list(b"]}"))
-        depths = depth + np.cumsum(steps * (quotes_so_far % 2 == 0))
+        signs = signs * (quotes_so_far % 2 == 0)
+        opens = (signs == ord("[")) | (signs == ord("{"))
+        closes = (signs == ord("]")) | (signs == ord("}"))
+        depths = depth + np.cumsum(opens.astype(int) - closes)
         if (too_deep := depths > limits.NESTING.most).any():
             line = data.count(b"\n", 0, start + int(too_deep.argmax())) + 1
             raise source.error(limits.NESTING.complaint, line)
+        records += np.bincount(depths[opens].clip(0), minlength=len(records))
+        source.check(int(records[: DEEPEST_RECORD + 1].max()), limits.LINKS)
+        values += int((signs == ord(",")).sum())
+        source.check(values, limits.JSON_VALUES)
         depth, quotes = int(depths[-1]), int(quotes_so_far[-1])
 
 

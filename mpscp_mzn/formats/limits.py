@@ -1,4 +1,4 @@
-"""The largest input that is read. docs/input.md states the same figures."""
+"""The largest input that is read. docs/statuses.md states the same figures."""
 
 from typing import NamedTuple
 
@@ -19,4 +19,5 @@ UNPACKED_BYTES = Limit(200_000_000, "bytes once unpacked")
 NESTING = Limit(100, "levels of nesting")
 LINE_LENGTH = Limit(1_000_000, "characters on one line")
 FIELDS = Limit(10_000, "fields in one record")
+JSON_VALUES = Limit(25_000_000, "JSON values")
 ELEMENTS = Limit(500_000, "XML elements in one record")

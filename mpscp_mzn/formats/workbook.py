@@ -71,6 +71,12 @@ def _damage_reported(source: Source) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
+        # openpyxl has bare excepts, which turn even Ctrl-C into a TypeError.
+        cause = error.__context__
+        while isinstance(cause, Exception):
+            cause = cause.__context__
+        if cause is not None:
+            raise cause from None
         raise source.error(f"the workbook is damaged ({quoted(str(error))}).") from None
 
 

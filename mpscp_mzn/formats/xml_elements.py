@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.source import CHUNK, Source
 
@@ -53,6 +54,10 @@ def elements_in(
     except expat.ExpatError as error:
         cause = f"the XML is broken: {expat.ErrorString(error.code)}."
         raise source.error(cause, error.lineno + skipped_lines) from None
+    except InputError:
+        raise
+    except (LookupError, ValueError):
+        raise source.error("the XML declares an encoding that cannot be read.") from None
     yield from collector.drain()
 
 

@@ -9,7 +9,7 @@ from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.bare import read_bare
 from mpscp_mzn.formats.tables.columns import Row
-from mpscp_mzn.formats.tables.headings import unit_named
+from mpscp_mzn.formats.tables.headings import parse_heading, unit_named
 from mpscp_mzn.formats.tables.links import read_links
 from mpscp_mzn.formats.tables.matrix import labels_of, read_labelled
 from mpscp_mzn.formats.tables.numbers import is_number
@@ -30,16 +30,16 @@ def read_table(source: Source, all_rows: Iterable[Row]) -> Contents:
         if labels := labels_of(source, cells, below):
             _skip_titles(source, head[:at], len(labels))
             return read_labelled(source, (line, labels), chain(below, rest))
-        # A title may mention x and y too; then the header follows it.
-        if is_header(cells, source.hints) and not (below and is_header(below[0][1], source.hints)):
+        if is_header(cells, source.hints) and not _header_follows(source, below):
             _skip_titles(source, head[:at], len(cells))
             header = cells
-            if below and _is_row_of_units(below[0][1]):
+            if below and _is_row_of_units(cells, below[0][1]):
                 units = chain(below.pop(0)[1], [""] * len(cells))
                 header = [f"{c} ({u})" if u else c for c, u in zip(cells, units, strict=False)]
             rows = _without_repeats(source, cells, chain(below, rest))
             return read_under_header(source, (line, header), rows)
-        if sum(map(is_number, cells[:HEADER_WITHIN])) > 4:
+        # A matrix is too wide to search any further.
+        if len(cells) > HEADER_WITHIN and all(map(is_number, cells[1:HEADER_WITHIN])):
             break
     return read_bare(source, head, rest)
 
@@ -51,6 +51,12 @@ def read_under_header(source: Source, top: Row, rows: Iterable[Row]) -> Contents
     return read_points(source, header, point_roles(source, header, line), rows)
 
 
+def _header_follows(source: Source, below: list[Row]) -> bool:
+    """A title may mention x and y too. So may a row of data, but that has numbers as well."""
+    cells = below[0][1] if below else []
+    return is_header(cells, source.hints) and not any(map(is_number, cells))
+
+
 def _skip_titles(source: Source, rows: list[Row], width: int) -> None:
     for line, cells in rows:
         numbers = sum(map(is_number, cells))
@@ -59,9 +65,13 @@ def _skip_titles(source: Source, rows: list[Row], width: int) -> None:
     source.note_lines("Text above the header was skipped", [line for line, _ in rows])
 
 
-def _is_row_of_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell not in ("", "-")]
-    return bool(filled) and all(unit_named(c) and not any(map(str.isdigit, c)) for c in filled)
+def _is_row_of_units(header: list[str], cells: list[str]) -> bool:
+    """Units under the measurements, rather than a node called Mile End with no position."""
+    filled = {column: cell for column, cell in enumerate(cells) if cell not in ("", "-")}
+    roles = {parse_heading(header[column]).role for column in filled if column < len(header)}
+    return not roles <= {None, "id", "from", "to"} and all(
+        unit_named(cell) and not any(map(str.isdigit, cell)) for cell in filled.values()
+    )
 
 
 def _without_repeats(source: Source, header: list[str], rows: Iterable[Row]) -> Iterator[Row]:

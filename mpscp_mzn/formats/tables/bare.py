@@ -31,13 +31,14 @@ def read_bare(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
         )
     start = next(i for i, (_, cells) in enumerate(head) if not _is_prose(cells, width))
     header = head[start - 1] if start and len(head[start - 1][1]) >= width else None
-    if header and _filled_width(header[1]) < width:
+    # One heading may be blank. A spreadsheet pads a title with many more blanks.
+    if header and sum(map(bool, header[1])) < max(2, width - 1):
         header = None
     titles = head[: start - bool(header)]
     source.note_lines("Text above the table was skipped", [line for line, _ in titles])
     head = head[start:]
     if header:
-        width = _filled_width(header[1])
+        width = max(width, _filled_width(header[1]))
     elif source.delimiter != " " and not source.hints.columns:
         width = max(width, _matrix_width(head))
     if not source.hints.columns:
@@ -126,7 +127,8 @@ def _guess(source: Source, rows: list[Row], free: list[int], needed: list[str]) 
     named, line = source.hints.columns, rows[0][0]
     optional = [role for role in ("id", "z") if role not in named]
     spare = len(free) - len(needed)
-    texts = [i for i in free if not any(is_number(cells[i]) for _, cells in rows[:20])]
+    top = [cells for _, cells in rows[:20]]
+    texts = [i for i in free if 2 * sum(is_number(cells[i]) for cells in top) < len(top)]
     if len(free) == 3 and texts == free[:2] and not named:
         raise source.error(
             f"these look like links. Give --measure with one of {', '.join(MEASURES)}.", line
@@ -142,14 +144,16 @@ def _guess(source: Source, rows: list[Row], free: list[int], needed: list[str]) 
     if "id" in optional and texts == free[-1:] and not _are_ids([c[free[0]] for _, c in rows]):
         free = [free[-1], *free[:-1]]
     first = [cells[free[0]] for _, cells in rows]
-    if "id" not in optional or (spare == 1 and "z" in optional and _are_lengths(first)):
+    # 0,0,0 then 1,0,0 and 2,0,0 count like ids, but would then be nodes at one spot.
+    counted = _are_ids(first) and not (spare == 1 and _only_the_first_varies(rows, free))
+    if "id" not in optional or (spare == 1 and "z" in optional and _are_lengths(source, first)):
         order = [*needed, "z"]
-    elif "z" not in optional or _are_ids(first) or (spare == 2 and all(map(str.isdigit, first))):
+    elif "z" not in optional or counted or (spare == 2 and all(map(str.isdigit, first))):
         order = ["id", *needed, "z"][: len(free)]
     else:
         raise source.error(
             "the first column could hold ids or positions. Add a header, or give --id 1 if it "
-            "holds ids and --id none if the columns are x, y, z.",
+            "holds ids, --id none if the columns are x, y, z, or --measure if the rows are links.",
             line,
         )
     if not named and (is_number(first[0]) or "z" in order):
@@ -169,7 +173,18 @@ def _are_ids(cells: list[str]) -> bool:
     return len(cells) > 2 and cells in counts
 
 
-def _are_lengths(cells: list[str]) -> bool:
+def _only_the_first_varies(rows: list[Row], columns: list[int]) -> bool:
+    others = {tuple(cells[column] for column in columns[1:]) for _, cells in rows}
+    return len(others) == 1 and all(is_number(cells[columns[0]]) for _, cells in rows)
+
+
+def _are_lengths(source: Source, cells: list[str]) -> bool:
     """Nobody numbers nodes with fractions or negative numbers."""
-    values = [readings(cell).values() for cell in cells]
-    return all(values) and any(all(v < 0 or v % 1 for v in each) for each in values)
+    values = [readings(cell) for cell in cells]
+    if source.delimiter != ";" and source.hints.decimal != ",":
+        # Here 1.234 is not the id 1234 with its thousands marked.
+        values = [
+            {".": v["."]} if "." in c and "." in v else v
+            for c, v in zip(cells, values, strict=True)
+        ]
+    return all(values) and any(all(v < 0 or v % 1 for v in each.values()) for each in values)

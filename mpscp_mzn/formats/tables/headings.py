@@ -53,6 +53,7 @@ SPELLINGS = {
 UNITS = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 LONGEST_HEADING = 100
+RANK_OF_ID_LIKE_ENDS = ROLES["1"][1]
 RANK_OF_OTHER_IDS = 3.5
 RANK_OF_OTHER_NAMES = 50
 
@@ -89,6 +90,11 @@ def parse_heading(text: str) -> Heading:
 def unit_named(text: str) -> str | None:
     """The unit in a text such as "km", "[km]" or "in feet"."""
     words = _words(text.lower())
+    if "nautical" in words:
+        return "nmi"
+    # In (1000 m) or (10^3 ft) the unit is a multiple of the one that is named.
+    if words and words[0].isdigit():
+        return None
     return "in" if words == ["in"] else next((UNITS[w] for w in words if w in UNITS), None)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, compress
@@ -29,12 +30,26 @@ def read_links(source: Source, header: list[str], roles: Roles, rows: Iterable[R
             raise source.error(f"{end.label} is missing.", end.lines[end.cells.index("")])
     ids = dict.fromkeys(chain.from_iterable(zip(ends[0].cells, ends[1].cells, strict=True)))
     source.check(len(ids), limits.NODES)
+    _note_lookalikes(source, ids)
     number_of = {str(name): number for number, name in enumerate(ids)}
     senders, receivers = (np.fromiter(map(number_of.get, end.cells), np.intp) for end in ends)
     measure = next(measure for measure in MEASURES if measure in columns)
     links = measured_links(source, list(number_of), senders, receivers, measure, columns)
     caps = read_caps(source, Numbers(source, columns.values()), columns, links.length_unit)
     return replace(links, caps={k: _least_for_each(len(ids), senders, v) for k, v in caps.items()})
+
+
+def _note_lookalikes(source: Source, ids: Iterable[str]) -> None:
+    """Each id is typed many times here, so one slip makes a node that does not exist."""
+    first_spelling: dict[str, str] = {}
+    for name in ids:
+        plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
+        first = first_spelling.setdefault(plain.lstrip("0"), name)
+        if first != name:
+            source.note(
+                f"The ids {quoted(first)} and {quoted(name)} look alike, but are two nodes."
+            )
+            return
 
 
 def measured_links(
@@ -58,8 +73,9 @@ def measured_links(
     if measure != "distance" and column.unit not in (None, *UNITS[measure]):
         raise source.error(f"the column {quoted(column.label)} must be in {UNITS[measure][0]}.")
     values = numbers.read(column, optional=True, unbounded=is_matrix)
-    heard = np.isfinite(values)
-    _refuse_impossible(numbers, column, np.where(heard, values, np.nan), measure)
+    _refuse_impossible(numbers, column, np.where(np.isinf(values), np.nan, values), measure)
+    # A blank distance is taken from the other direction, and an infinite one is not.
+    heard = ~np.isnan(values) if measure == "distance" else np.isfinite(values)
     if not is_matrix:
         source.note_lines(f"Rows with no {measure} give no link", lines[~heard].tolist())
     elif measure in ("distance", "power"):

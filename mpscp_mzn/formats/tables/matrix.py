@@ -20,13 +20,20 @@ from mpscp_mzn.formats.tables.points import checked_ids
 def labels_of(source: Source, top: list[str], below: list[Row]) -> list[str] | None:
     """The corner and the ids, if the rows below begin with the ids that `top` lists."""
     names = [cells[0] for _, cells in below]
-    if source.hints.columns or not names or len(set(names)) < len(names):
+    if source.hints.columns or len(names) < 2:
         return None
     top = top[: max(i for i, cell in enumerate(top) if cell) + 1]
     # Where spaces part the cells, an empty corner leaves no trace.
     if top[0] == names[0] and len(below[0][1]) == len(top) + 1:
         top = ["", *top]
-    return top if len(top) > 2 and not is_number(top[0]) and set(names) <= set(top[1:]) else None
+    if len(top) <= 2 or is_number(top[0]):
+        return None
+    labels = set(top[1:])
+    if len(set(names)) == len(names) and labels.issuperset(names):
+        return top
+    # An empty corner shows that a matrix was meant, even if some of its ids are wrong.
+    mostly = 2 * len(labels.intersection(names)) > len(names)
+    return top if mostly and not top[0] else None
 
 
 def read_labelled(source: Source, top: Row, rows: Iterable[Row]) -> Links:

@@ -18,8 +18,8 @@ from mpscp_mzn.formats.tables.columns import Column
 
 BLANKS = {"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"}
 INFINITIES = {"inf", "+inf", "infinity", "\u221e"}
-# Minus signs, and the spaces and apostrophes that group digits.
-TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019'", "--     ")
+# Minus signs, the full-width point, and the spaces and apostrophes that group digits.
+TYPOGRAPHY = str.maketrans("\u2212\u2013\uff0d\uff0e\u00a0\u202f\u2009\u2019'", "---.     ")
 OTHER_MARK = {".": ",", ",": "."}
 SPELLING = {
     mark: re.compile(

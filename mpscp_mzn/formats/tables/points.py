@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import compress
 
@@ -18,6 +19,8 @@ from mpscp_mzn.formats.tables.units import converted, length_unit, read_caps
 
 # From the deepest sea to beyond the geostationary orbit, in metres.
 LOWEST, HIGHEST = -12_000, 1e8
+SUMMARY = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+NEGATIVE_HEMISPHERES = {"lat": r"(?i)(?<![a-z])(s|south)\W*$", "lon": r"(?i)(?<![a-z])(w|west)\W*$"}
 
 
 def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[Row]) -> Points:
@@ -36,8 +39,9 @@ def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[
         unit = length_unit(source, plane[0]) or length_unit(source, plane[1])
         axes = [converted(source, column, numbers.read(column), unit) for column in plane]
         if unit is None and not source.hints.columns.keys() & {"x", "y"}:
-            _refuse_likely_degrees(source, np.column_stack(axes))
+            _question_degrees(source, np.column_stack(axes))
     heights = _heights(source, numbers, columns, unit)
+    _refuse_summary_row(source, columns)
     return Points(
         ids=_ids(source, columns, len(axes[0])),
         # Transposed, so that each axis lies in one piece for the distance sums.
@@ -52,6 +56,11 @@ def _degrees(source: Source, numbers: Numbers, column: Column, axis: str) -> Flo
     if column.unit in ("rad", "m", "km", "ft"):
         raise source.error(f"the column {quoted(column.label)} must be in degrees.")
     values = numbers.read(column, axis=axis)
+    hemisphere = re.search(NEGATIVE_HEMISPHERES[axis], column.label)
+    # "(E/W)" names both, and a minus sign has made the choice already.
+    if hemisphere and "/" not in column.label and (values >= 0).all():
+        source.note(f"The column {quoted(column.label)} was negated, as its hemisphere asks.")
+        values = -values
     if axis == "lat":
         cause = "but a latitude lies between -90 and 90. Is this the longitude, or not degrees?"
         numbers.refuse(column, abs(values) > 90, cause)
@@ -61,17 +70,35 @@ def _degrees(source: Source, numbers: Numbers, column: Column, axis: str) -> Flo
     return values
 
 
-def _refuse_likely_degrees(source: Source, points: Floats) -> None:
-    """GIS programs head longitude and latitude X and Y: a tight cluster of long decimals."""
+def _question_degrees(source: Source, points: Floats) -> None:
+    """GIS programs head longitude and latitude X and Y: long decimals, far from the origin."""
     smaller, larger = np.sort(abs(points).max(axis=0))
     if smaller > 90 or larger > 180:
         return
-    span = np.ptp(points, axis=0).max()
-    if 0 < span < min(2, larger / 10) and (abs(points.round(2) - points) > 1e-9).any():
+    spans = np.ptp(points, axis=0)
+    # A network across the date line is a tight cluster too.
+    span = np.minimum(spans, np.ptp(points % 360, axis=0)).max()
+    whole, short = (np.allclose(points.round(n), points, rtol=0, atol=1e-9) for n in (1, 2))
+    cure = "name their columns with --lat and --lon"
+    if 0 < span < min(2, larger / 10) and not short:
         raise source.error(
-            "the positions look like degrees. If they are, name their columns with --lat and "
-            "--lon. If they are lengths, name them with --x and --y."
+            f"the positions look like degrees. If they are, {cure}. "
+            "If they are lengths, name them with --x and --y."
         )
+    if span > 0 and not whole and span < abs(points).min(axis=0).max():
+        source.note(f"The positions were taken as lengths. If they are degrees, {cure}.")
+
+
+def _refuse_summary_row(source: Source, columns: dict[str, Column]) -> None:
+    """A spreadsheet's last row may add up the others, and would pass for a distant node."""
+    names = columns.get("id") or columns.get("first")
+    if names is None or len(names.cells) < 3 or not SUMMARY.fullmatch(names.cells[-1]):
+        return
+    raise source.error(
+        f"the row {quoted(names.cells[-1])} looks like a summary, not a node. "
+        "Delete it, or rename the node.",
+        names.lines[-1],
+    )
 
 
 def _heights(

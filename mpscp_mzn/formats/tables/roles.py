@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from mpscp_mzn.formats.contents import MEASURES
 from mpscp_mzn.formats.source import Hints, Source, listed, quoted
-from mpscp_mzn.formats.tables.headings import parse_heading
+from mpscp_mzn.formats.tables.headings import RANK_OF_ID_LIKE_ENDS, parse_heading
+from mpscp_mzn.formats.tables.numbers import is_blank, is_number
 
 Roles = dict[str, int]
 """Each role's column, counted from 0."""
@@ -20,7 +21,7 @@ def is_header(cells: list[str], hints: Hints) -> bool:
     for role, name in hints.columns.items():
         if _by_name(cells, name):
             found.add(role)
-    return found >= set(PLANE) or found >= set(GLOBE) or _names_links(found, hints)
+    return found >= set(PLANE) or found >= set(GLOBE) or _names_links(cells, found, hints)
 
 
 def is_link_header(cells: list[str], hints: Hints) -> bool:
@@ -29,11 +30,21 @@ def is_link_header(cells: list[str], hints: Hints) -> bool:
     ends_and_measure = found >= {"from", "to"} and not found.isdisjoint(MEASURES)
     if hints.columns or (has_points and not ends_and_measure):
         return False
-    return _names_links(found, hints)
+    return _names_links(cells, found, hints)
 
 
-def _names_links(found: set[str], hints: Hints) -> bool:
-    return found >= {"from", "to"} and bool(hints.measure or found.intersection(MEASURES))
+def _names_links(cells: list[str], found: set[str], hints: Hints) -> bool:
+    if not found >= {"from", "to"}:
+        return False
+    if found.intersection(MEASURES):
+        return True
+    if not hints.measure or any(map(is_number, cells)):
+        return False
+    # With no heading for the value, a,b,c is more likely the ids above a matrix.
+    headings = [parse_heading(cell) for cell in cells if not is_blank(cell)]
+    return len(headings) > 2 and any(
+        h.role == "from" and h.rank < RANK_OF_ID_LIKE_ENDS for h in headings
+    )
 
 
 def named_roles(source: Source, header: list[str], line: int | None) -> Roles:
