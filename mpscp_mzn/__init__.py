@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from mpscp_mzn.errors import InfeasibleError, InputError, MpscpError, SolverError
 
 if TYPE_CHECKING:
+    from mpscp_mzn.api import bound, solve, solve_async
     from mpscp_mzn.formats import read
     from mpscp_mzn.network import Network
-    from mpscp_mzn.pipeline import solve
     from mpscp_mzn.solution import Solution
 
 __version__ = "0.1.0"
@@ -21,12 +21,19 @@ __all__ = [
     "Solution",
     "SolverError",
     "__version__",
+    "bound",
     "read",
     "solve",
+    "solve_async",
 ]
 
 # Loaded on first use: `--help` and the FlatZinc executables should not wait for numpy.
-_HOMES = {"Network": "network", "Solution": "solution", "read": "formats", "solve": "pipeline"}
+_HOMES = {
+    "Network": "network",
+    "Solution": "solution",
+    "read": "formats",
+    **dict.fromkeys(["bound", "solve", "solve_async"], "api"),
+}
 
 
 def __getattr__(name: str) -> object:

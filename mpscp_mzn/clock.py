@@ -1,16 +1,19 @@
 """The time that a run has left."""
 
+from __future__ import annotations
+
 import math
+import threading
 import time
 
 
 class Clock:
     """A run's time limit, which another thread or a signal handler can cut short."""
 
-    def __init__(self, limit: float = 0) -> None:
+    def __init__(self, limit: float = 0, stop: threading.Event | None = None) -> None:
         self._started = time.monotonic()
-        self._limit = limit or math.inf
-        self.stopped = False
+        self.limit = limit or math.inf
+        self._stop = stop or threading.Event()
 
     @property
     def elapsed(self) -> float:
@@ -18,7 +21,11 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.stopped else max(0.0, self._limit - self.elapsed)
+        return 0.0 if self.stopped else max(0.0, self.limit - self.elapsed)
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
 
     def stop(self) -> None:
-        self.stopped = True
+        self._stop.set()

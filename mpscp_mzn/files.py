@@ -37,6 +37,16 @@ def check_writable(path: FilePath) -> None:
                 probe.write_bytes(b"\n")  # An empty file would fit on a full disk.
 
 
+def make_folder(path: FilePath) -> None:
+    """Create the folder if need be, and raise InputError unless files can be saved in it."""
+    with _explained(path):
+        if Path(path).exists() and not Path(path).is_dir():
+            raise OSError(errno.ENOTDIR, "it is not a folder")
+        Path(path).mkdir(parents=True, exist_ok=True)
+        with _temporary_beside(Path(path, "probe")) as probe:
+            probe.write_bytes(b"\n")
+
+
 def write_file(path: FilePath, content: str | bytes) -> None:
     """Save text as UTF-8, or bytes. If that fails, an older file stays as it was."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content

@@ -5,14 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.network import Network
-from mpscp_mzn.solution import FoundBy, relative_gap
+from mpscp_mzn.solution import BoundFrom, FoundBy, Statistics, relative_gap
 
 # Totals this close differ only by rounding.
 SAME_TOTAL = 1 + 1e-9
+# A bound may pass a plan's total by a solver's tolerance, and still be honest.
+HONEST_BOUND = 1 + 1e-7
 
 
 class Search:
@@ -25,26 +29,41 @@ class Search:
         clock: Clock,
         target_gap: float = 0,
         listener: Callable[[Search], None] = lambda search: None,
+        *,
+        is_constrained: bool = False,
     ) -> None:
+        """Under the user's own constraints, the spanning tree does not count as a plan."""
         self.network = network
         self.clock = clock
         self.target_gap = target_gap
         self.tree = spanning_tree
-        self.total = self.mst_power = self._total_of(spanning_tree)
+        self.last_reached: Ints | None = None
+        self.mst_power = self.total_of(spanning_tree)
+        self.total = math.inf if is_constrained else self.mst_power
         self.found_by: FoundBy = "heuristic"
         self.stage = "starting"
         self.notes: list[str] = []
-        self._bounds: dict[str, float] = {}
-        self._distrusted: set[str] = set()
+        self.statistics = Statistics()
+        self.in_doubt = False
+        self._bounds: dict[BoundFrom, float] = {"spanning tree": 0.0}
         self._listener = listener
 
     @property
+    def has_plan(self) -> bool:
+        return math.isfinite(self.total)
+
+    @property
     def bound(self) -> float:
-        return min(self.total, max(self._bounds.values(), default=0.0))
+        return min(self.total, max(self._bounds.values()))
+
+    @property
+    def bound_from(self) -> BoundFrom:
+        """The first stage that came as high as the bound."""
+        return next(by for by, bound in self._bounds.items() if bound * HONEST_BOUND >= self.bound)
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.total, self.bound)
+        return relative_gap(self.total, self.bound) if self.has_plan else 1.0
 
     @property
     def proved(self) -> bool:
@@ -67,41 +86,47 @@ class Search:
         if text not in self.notes:
             self.notes.append(text)
 
-    def offer_plan(self, links: Ints, found_by: FoundBy) -> bool:
-        """Keep the plan if it is the best so far. False if it is no valid plan at all."""
+    def offer_plan(self, links: Ints, found_by: FoundBy, last_reached: Ints | None = None) -> float:
+        """Keep the plan if it is the best so far. Its total is infinity if it is no plan at all.
+
+        `last_reached` names a node that each node must reach, even if the tree does not need it.
+        """
         tree = links[trees.forest_among(len(self.network), links)]
-        total = self._total_of(tree)
+        total = self.total_of(tree, last_reached)
         if len(tree) < len(self.network) - 1 or not math.isfinite(total):
-            return False
+            return math.inf
         # The solver gets the credit for a tie, and the model's rounding can hide a tiny loss.
         if total < self.total or (found_by == "solver" and total <= self.total * SAME_TOTAL):
             self.found_by = found_by
             if total < self.total:
-                self.tree, self.total = tree, total
-            self._drop_false_bounds()
+                self.tree, self.last_reached, self.total = tree, last_reached, total
+            self._check_bounds()
             self._listener(self)
-        return True
+        return total
 
-    def offer_bound(self, bound: float, source: str) -> None:
-        if source not in self._distrusted and bound > self._bounds.get(source, 0.0):
+    def offer_bound(self, bound: float, source: BoundFrom) -> None:
+        if not self.in_doubt and bound > self._bounds.get(source, 0.0):
             self._bounds[source] = bound
-            self._drop_false_bounds()
+            self._check_bounds()
             self._listener(self)
 
-    def distrust(self, source: str, reason: str) -> None:
-        """Ignore every bound from this source, past and future."""
-        self._distrusted.add(source)
-        self._bounds.pop(source, None)
-        self.note(f"{reason} Its bounds are not used.")
+    def doubt(self, disagreement: str) -> None:
+        """The fault may lie with the solver or with presolve, so believe neither's bounds."""
+        if not self.in_doubt:
+            self.note(f"{disagreement} Only the spanning tree's bound is kept.")
+        self.in_doubt = True
+        self._bounds = {"spanning tree": self._bounds["spanning tree"]}
 
-    def _drop_false_bounds(self) -> None:
-        for source, bound in list(self._bounds.items()):
-            if bound > self.total * SAME_TOTAL:
-                self.distrust(
-                    source,
-                    f"{source} claimed that no plan costs less than {bound:.9g}, "
-                    f"but a checked plan costs {self.total:.9g}.",
+    def total_of(self, tree: Ints, last_reached: Ints | None = None) -> float:
+        powers = trees.powers_for(self.network, tree)
+        if last_reached is not None:
+            powers = np.maximum(powers, self.network.power(np.arange(len(powers)), last_reached))
+        return math.fsum(powers)
+
+    def _check_bounds(self) -> None:
+        for source, bound in self._bounds.items():
+            if bound > self.total * HONEST_BOUND:
+                self.doubt(
+                    f"The {source}'s bound says that no plan costs less than {bound:.9g}, "
+                    f"but a checked plan costs {self.total:.9g}."
                 )
-
-    def _total_of(self, tree: Ints) -> float:
-        return math.fsum(trees.powers_for(self.network, tree))

@@ -27,6 +27,7 @@ class Settings:
     threads: int | None = None
     seed: int = 0
     minizinc: str | os.PathLike[str] | None = None
+    keep: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         if math.isnan(self.time_limit) or self.time_limit < 0:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -18,6 +18,25 @@ FORMAT = 1
 OPTIMAL_GAP = 1e-6
 
 FoundBy = Literal["solver", "heuristic"]
+BoundFrom = Literal["spanning tree", "presolve", "solver"]
+
+
+@dataclass
+class Statistics:
+    """How a run went. A figure is None if its stage did not run, or did not tell."""
+
+    presolve_seconds: float | None = None
+    flatten_seconds: float | None = None
+    solve_seconds: float | None = None
+    variables: int | None = None
+    constraints: int | None = None
+    threads: int | None = None
+    solver_origin: str | None = None
+    solver_version: str | None = None
+    minizinc_version: str | None = None
+    solver_total: float | None = None
+    solver_bound: float | None = None
+    bound_from: BoundFrom | None = None
 
 
 def relative_gap(total: float, bound: float) -> float:
@@ -43,6 +62,9 @@ class Solution:
     cuts: tuple[int, ...] = ()
     seconds: float
     notes: tuple[str, ...] = ()
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+    last_reached: Ints | None = field(default=None, repr=False)
+    """A node that each node must reach, if the user's constraints ask more than the tree does."""
 
     def __post_init__(self) -> None:
         count = len(self.network)
@@ -55,25 +77,33 @@ class Solution:
     @cached_property
     def powers(self) -> Floats:
         """Each node's transmit power, in input order."""
-        return trees.powers_for(self.network, self.tree)
+        return self._largest(self.network.power(*self._arcs), 0)
 
     @cached_property
     def dbm(self) -> Floats | None:
         """Each node's setting in dBm, or None with no link budget. A lone node's is -infinity."""
-        needed = self.network.dbm(self.tree, self.tree[:, ::-1])
-        if needed is None:
-            return None
-        settings = np.full(len(self.network), -np.inf)
-        np.maximum.at(settings, self.tree.ravel(), needed.ravel())
-        return settings
+        needed = self.network.dbm(*self._arcs)
+        return None if needed is None else self._largest(needed, -np.inf)
 
     @cached_property
     def ranges(self) -> Floats | None:
         """The length of each node's longest link, or None if the network has no distances."""
-        lengths = self.network.distance(self.tree, self.tree[:, ::-1])
-        if lengths is None:
-            return None
-        return trees.largest_at_each_node(len(self.network), self.tree, lengths)
+        lengths = self.network.distance(*self._arcs)
+        return None if lengths is None else self._largest(lengths, 0)
+
+    @cached_property
+    def _arcs(self) -> tuple[Ints, Ints]:
+        """Each sender, and a receiver that it must reach."""
+        senders, receivers = self.tree.ravel(), self.tree[:, ::-1].ravel()
+        if self.last_reached is None:
+            return senders, receivers
+        everyone = np.arange(len(self.network))
+        return np.append(senders, everyone), np.append(receivers, self.last_reached)
+
+    def _largest(self, per_arc: Floats, least: float) -> Floats:
+        per_node = np.full(len(self.network), float(least))
+        np.maximum.at(per_node, self._arcs[0], per_arc)
+        return per_node
 
     @cached_property
     def parents(self) -> list[str | None]:
@@ -159,7 +189,11 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         links = [list(link) for link in self.links]
-        return self.summary() | {"nodes": self.node_records(), "links": links}
+        return self.summary() | {
+            "statistics": asdict(self.statistics),
+            "nodes": self.node_records(),
+            "links": links,
+        }
 
 
 def _records(columns: dict[str, Sequence[object]]) -> list[dict[str, Any]]:

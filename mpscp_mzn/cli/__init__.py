@@ -6,10 +6,13 @@ from typing import Annotated
 import typer
 
 from mpscp_mzn import __version__
+from mpscp_mzn.cli.bound import bound
 from mpscp_mzn.cli.check import check
 from mpscp_mzn.cli.compare import compare
 from mpscp_mzn.cli.dzn import dzn
+from mpscp_mzn.cli.export import export
 from mpscp_mzn.cli.generate import generate
+from mpscp_mzn.cli.interrupts import treat_sigterm_as_ctrl_c
 from mpscp_mzn.cli.messages import print_error
 from mpscp_mzn.cli.solve import solve
 from mpscp_mzn.cli.solvers import solvers
@@ -20,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check, compare, generate, solvers, dzn):
+for command in (solve, check, generate, compare, bound, export, dzn, solvers):
     app.command()(command)
 
 
@@ -41,6 +44,7 @@ def _overview(
 
 
 def main() -> None:
+    treat_sigterm_as_ctrl_c()
     try:
         app(prog_name="mpscp-mzn")
     except MpscpError as error:

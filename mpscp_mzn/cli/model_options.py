@@ -1,6 +1,7 @@
 """The options that pick and run a model."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -32,7 +33,7 @@ class ModelOptions:
         str | None,
         typer.Option(
             metavar="strong|paper",
-            help="Default: strong for solve, but paper for dzn and wherever --cuts is given.",
+            help="Default: strong, but paper for export and dzn, and with --cuts or --include.",
             rich_help_panel=MODEL,
         ),
     ] = None
@@ -53,5 +54,5 @@ class ModelOptions:
         ),
     ] = None
 
-    def choice(self, default: str) -> ModelChoice:
-        return choose_model(self.formulation, self.cuts, default)
+    def choice(self, default: str, includes: tuple[Path, ...] = ()) -> ModelChoice:
+        return choose_model(self.formulation, self.cuts, default, includes)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from mpscp_mzn.display import amount, gap_percent
+
 if TYPE_CHECKING:
     from mpscp_mzn.clock import Clock
     from mpscp_mzn.search import Search
@@ -29,10 +31,9 @@ def live_progress(clock: Clock) -> Iterator[Callable[[Search], None]]:
 
     def listen(search: Search) -> None:
         nonlocal latest
-        latest = (
-            f"{search.stage}  best {search.total:.6g}  bound {search.bound:.6g}"
-            f"  gap {100 * search.gap:.3g} %"
-        )
+        best = amount(search.total, digits=7) if search.has_plan else "none yet"
+        bound = amount(search.bound, digits=7)
+        latest = f"{search.stage}  best {best}  bound {bound}  gap {gap_percent(search.gap)}"
 
     def line() -> Text:
         text = f"{clock.elapsed:.0f} s  {latest}" if clock.elapsed > QUIET_SECONDS else ""

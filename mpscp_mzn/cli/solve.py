@@ -1,19 +1,20 @@
 """`mpscp-mzn solve`"""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mpscp_mzn.cli.interrupts import INTERRUPTED, stopping_on_signals
-from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.model_options import SOLVING, MiniZincPath, ModelOptions, TimeLimit
+from mpscp_mzn.cli.interrupts import INTERRUPTED, giving_up_late, stopping_on_signals
+from mpscp_mzn.cli.messages import print_error, print_notes
+from mpscp_mzn.cli.model_options import MODEL, SOLVING, MiniZincPath, ModelOptions, TimeLimit
 from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.output_options import OutputOptions
 from mpscp_mzn.cli.progress import live_progress
 from mpscp_mzn.clock import Clock
-from mpscp_mzn.errors import SolverError
+from mpscp_mzn.errors import InputError, SolverError
 from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Settings
 
 
@@ -46,6 +47,12 @@ class SolvingOptions:
         int, typer.Option(metavar="S", help="The solver's random seed.", rich_help_panel=SOLVING)
     ] = 0
     minizinc: MiniZincPath = None
+    keep: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIR", help="Save the model, the data and the log.", rich_help_panel=SOLVING
+        ),
+    ] = None
 
 
 @with_option_groups
@@ -55,14 +62,24 @@ def solve(
     output: OutputOptions,
     reading: NetworkOptions,
     model: ModelOptions,
+    include: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE.mzn",
+            help="Add your own MiniZinc constraints. May repeat.",
+            rich_help_panel=MODEL,
+        ),
+    ] = None,
 ) -> None:
     """Find the cheapest connected power plan, and prove it."""
-    settings = Settings(model=model.choice(default="strong"), root=model.root, **asdict(solving))
+    choice = model.choice(default="strong", includes=tuple(include or ()))
+    settings = Settings(model=choice, root=model.root, **asdict(solving))
     clock = Clock(settings.time_limit)
 
     from mpscp_mzn.pipeline import run
 
-    network = reading.read(file)
+    with giving_up_late(clock, file):
+        network = reading.read(file)
     output.check(network, file)
     print_notes([*network.notes, *settings.model.notes])
     said = len(network.notes) + len(settings.model.notes)
@@ -74,10 +91,18 @@ def solve(
                 solution = run(network, settings, clock, listener)
         except SolverError as error:
             if error.solution is None:
+                if clock.stopped:
+                    print_error("Interrupted before any plan was found.")
+                    raise typer.Exit(INTERRUPTED) from None
                 raise
             solution, failure = error.solution, error
         print_notes(solution.notes[said:])
-        output.deliver(solution)
+        try:
+            output.deliver(solution)
+        except InputError as error:
+            if failure is None:
+                raise
+            print_error(str(error))
     if failure is not None:
         raise failure
     if clock.stopped:

@@ -26,10 +26,9 @@ def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
         for column, factor in row.terms.items():
             constraint.SetCoefficient(columns[column], factor)
     objective = solver.Objective()
-    scale = program.cost_scale()
     for column, cost in program.costs.items():
-        objective.SetCoefficient(columns[column], cost * scale)
-    objective.SetOffset(program.offset * scale)
+        objective.SetCoefficient(columns[column], cost)
+    objective.SetOffset(program.offset)
 
     parameters = pywraplp.MPSolverParameters()
     # The default of 1e-4 would pass a worse solution off as optimal.
@@ -44,7 +43,7 @@ def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
         if status == solver.OPTIMAL:
             # CBC also says this on reaching the gap, and then gives its solution as the bound.
             bound = objective.Value() - limits.gap * abs(objective.Value())
-        reporter.bound(bound / scale)
+        reporter.bound(bound)
         return Ending.COMPLETE if status == solver.OPTIMAL else Ending.STOPPED
     # When time runs out in preprocessing, CBC calls the model infeasible.
     if status == solver.NOT_SOLVED or limits.seconds_left <= 0.001:

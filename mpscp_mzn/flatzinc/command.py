@@ -35,13 +35,14 @@ def main() -> int:
             ending = Ending.INFEASIBLE
         elif not program.columns:
             reporter.solution([])
+            reporter.bound(program.offset)
             ending = Ending.COMPLETE
         else:
             back_end = import_module(f"{__package__}.{options.solver}")
             ending = back_end.solve(program, limits, reporter)
-        reporter.finish(ending, limits)
+        reporter.finish(ending)
     except (FlatZincError, ImportError, MemoryError, OSError) as error:
-        print(f"Error: {options.solver}: {str(error) or 'out of memory'}", file=sys.stderr)
+        print(f"{options.solver}: {str(error) or 'out of memory'}", file=sys.stderr)
         print("=====ERROR=====", file=stream, flush=True)
         return 1
     return 0

@@ -21,7 +21,6 @@ ENDINGS = {
 
 
 def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
-    scale = program.cost_scale()
     highs = highspy.Highs()
     for option, value in {
         "output_flag": False,
@@ -32,16 +31,14 @@ def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
         "time_limit": limits.seconds_left,
     }.items():
         highs.setOptionValue(option, value)
-    if highs.passModel(_model(program, scale)) == highspy.HighsStatus.kError:
+    if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
         raise FlatZincError("HiGHS rejected the model; its coefficients may be too large")
     if program.start:
         highs.setSolution(len(program.start), list(program.start), list(program.start.values()))
     highs.cbMipImprovingSolution.subscribe(
         lambda event: reporter.solution(event.data_out.mip_solution.tolist())
     )
-    highs.cbMipInterrupt.subscribe(
-        lambda event: reporter.bound(event.data_out.mip_dual_bound / scale)
-    )
+    highs.cbMipInterrupt.subscribe(lambda event: reporter.bound(event.data_out.mip_dual_bound))
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -52,18 +49,18 @@ def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             reporter.solution(highs.getSolution().col_value)
         if any(column.is_integer for column in program.columns):
-            reporter.bound(info.mip_dual_bound / scale)
+            reporter.bound(info.mip_dual_bound)
         elif ending is Ending.COMPLETE:
-            reporter.bound(info.objective_function_value / scale)
+            reporter.bound(info.objective_function_value)
     return ending
 
 
-def _model(program: Program, scale: float) -> highspy.HighsLp:
+def _model(program: Program) -> highspy.HighsLp:
     model = highspy.HighsLp()
     columns, rows = program.columns, program.rows
     model.num_col_, model.num_row_ = len(columns), len(rows)
-    model.col_cost_ = [program.costs.get(index, 0) * scale for index in range(len(columns))]
-    model.offset_ = program.offset * scale
+    model.col_cost_ = [program.costs.get(index, 0) for index in range(len(columns))]
+    model.offset_ = program.offset
     model.col_lower_ = [column.lower for column in columns]
     model.col_upper_ = [column.upper for column in columns]
     kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger

@@ -24,8 +24,6 @@ SUMS: dict[str, tuple[Number, Number]] = {
 }
 KNOWN_CONSTRAINTS = COMPARISONS.keys() | SUMS.keys()
 
-LARGEST_COST = 2**20
-
 
 @dataclass(frozen=True)
 class Row:
@@ -58,11 +56,6 @@ class Program:
         return any(column.lower > column.upper for column in self.columns) or any(
             not row.terms and not row.lower <= 0 <= row.upper for row in self.rows
         )
-
-    def cost_scale(self) -> float:
-        """A power of two that brings the costs into the range that MIP tolerances are made for."""
-        largest = max(map(abs, self.costs.values()), default=1)
-        return 2.0 ** -max(0, math.ceil(math.log2(largest / LARGEST_COST)))
 
     def tidy(self, values: Sequence[float]) -> list[Number]:
         """A solver's values, with whole numbers where they belong."""

@@ -70,10 +70,11 @@ class Reporter:
                 if time.monotonic() > self._bound_printed_at + SECONDS_BETWEEN_BOUNDS:
                     self._print_bound()
 
-    def finish(self, ending: Ending, limits: Limits) -> None:
+    def finish(self, ending: Ending) -> None:
         found = self._best < math.inf
-        closed = limits.gap == 0 or (found and self._bound >= self._best - _slack(self._best))
-        proved = ending is Ending.COMPLETE and closed
+        # A solver's tolerances can make its own idea of the best objective too low.
+        unbeaten = min(self._best, self._program.cutoff)
+        proved = ending is Ending.COMPLETE and self._bound >= unbeaten - _slack(unbeaten)
         self._print_solution()
         self._print_bound()
         if found:
@@ -113,4 +114,4 @@ class Reporter:
 
 
 def _slack(objective: Number) -> float:
-    return 1e-6 if isinstance(objective, int) else 1e-9 * max(1, abs(objective))
+    return max(1e-6, 1e-9 * abs(objective))

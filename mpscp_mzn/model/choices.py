@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from mpscp_mzn.errors import InputError
 
@@ -37,6 +38,9 @@ REDUNDANCIES = (
     ({12, 13, 14, 16}, "Cut (16) adds nothing to (12), (13) and (14) (Theorem 2); it is used."),
 )
 
+# These rule out wasteful plans, and a user's constraint can make the best plan wasteful.
+UNSAFE_TO_EDIT = {13, 14}
+
 CutList = str | Iterable[int | str]
 
 
@@ -44,28 +48,49 @@ CutList = str | Iterable[int | str]
 class ModelChoice:
     formulation: str
     cuts: tuple[int, ...]
+    includes: tuple[Path, ...] = ()
+    """The user's own constraints."""
+    notes: tuple[str, ...] = ()
 
-    @property
-    def notes(self) -> list[str]:
-        return [note for together, note in REDUNDANCIES if together <= set(self.cuts)]
 
-
-def choose_model(formulation: str | None, cuts: CutList | None, default: str) -> ModelChoice:
+def choose_model(
+    formulation: str | None, cuts: CutList | None, default: str, includes: tuple[Path, ...] = ()
+) -> ModelChoice:
     if formulation is None:
-        formulation = default if cuts is None else "paper"
+        formulation = default if cuts is None and not includes else "paper"
     if formulation not in FORMULATIONS:
         raise InputError(f"There is no formulation {formulation!r}. Use strong or paper.")
     if formulation == "paper":
-        return ModelChoice(formulation, _cut_numbers("all" if cuts is None else cuts))
+        return _paper_model(cuts, includes)
     if cuts is not None:
         raise InputError(
             "--cuts picks the cuts of the paper formulation; strong finds its own. "
             "Leave out --cuts, or use --formulation paper."
         )
+    if includes:
+        raise InputError(
+            "--include needs the paper formulation: strong drops links that the best plan "
+            "under your constraints may need."
+        )
     return ModelChoice(formulation, ())
 
 
-def _cut_numbers(cuts: CutList) -> tuple[int, ...]:
+def _paper_model(cuts: CutList | None, includes: tuple[Path, ...]) -> ModelChoice:
+    for path in includes:
+        if not path.is_file():
+            raise InputError(f"Cannot include {path}: there is no such file.")
+        if path.suffix != ".mzn" or path.name.endswith(".mzc.mzn"):
+            raise InputError(f"Cannot include {path}: it must be a model, ending in .mzn.")
+    numbers, notes = _cut_numbers("all" if cuts is None else cuts), []
+    if includes:
+        if cuts is not None and numbers & UNSAFE_TO_EDIT:
+            notes.append("Cuts (13) and (14) are left out: under --include they can be wrong.")
+        numbers -= UNSAFE_TO_EDIT
+    notes += [note for together, note in REDUNDANCIES if together <= numbers]
+    return ModelChoice("paper", tuple(sorted(numbers)), includes, tuple(notes))
+
+
+def _cut_numbers(cuts: CutList) -> set[int]:
     spellings = GROUPS | {key: {cut.number} for cut in CUTS for key in (str(cut.number), cut.name)}
     numbers: set[int] = set()
     for word in cuts.split(",") if isinstance(cuts, str) else map(str, cuts):
@@ -74,4 +99,4 @@ def _cut_numbers(cuts: CutList) -> tuple[int, ...]:
             known = ", ".join(f"{cut.number} ({cut.name})" for cut in CUTS)
             raise InputError(f"There is no cut {word!r}. Use all, none, or any of {known}.")
         numbers |= spellings[spelling]
-    return tuple(sorted(numbers))
+    return numbers

@@ -12,15 +12,12 @@ import numpy as np
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.model.dzn import to_dzn
+from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
 from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.layout import FLOOR, Layout
 
 if TYPE_CHECKING:
     from mpscp_mzn.presolve.tighten import Tightened
-
-DATA_FORMAT = 1
-# The known plan costs this many units. Gecode's integers end a little above twice that.
-RESOLUTION = 10**9
 
 
 @dataclass(frozen=True)
@@ -33,10 +30,9 @@ class ModelData:
     dropped_bound: float = math.inf
     """No plan that the data leaves out costs less than this."""
 
-    def lower_bound(self, objective_bound: float) -> float:
-        """A bound on the whole network, from a bound on the model's objective."""
-        excess = objective_bound / RESOLUTION * self.known_excess
-        return min(self.base + excess, self.dropped_bound)
+    def total_for(self, objective: float, dialect: Dialect) -> float:
+        """A value of the model's objective, as a total in the network's units."""
+        return self.base + objective / resolution(dialect) * self.known_excess
 
     def objective_gap(self, gap: float) -> float:
         """The relative gap on the objective that gives at most this gap on the total."""

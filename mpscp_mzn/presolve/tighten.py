@@ -61,7 +61,7 @@ class _Tightening:
         self.reserve = SOLVER_SHARE * remaining if math.isfinite(remaining) else 0
 
     def run(self) -> Tightened:
-        self.search.offer_bound(self.bound, "Presolve")
+        self.search.offer_bound(self.bound, "presolve")
         self._try_plan(self.reduced.planned[self.listed])
         while not self.proved and self._make_pass():
             pass
@@ -96,7 +96,7 @@ class _Tightening:
         widened = self._widen(full, bounds)
         self._shrink(full, bounds)
         self.bound = max(self.bound, self.reduced.base)
-        self.search.offer_bound(min(self.bound, self.dropped_bound), "Presolve")
+        self.search.offer_bound(min(self.bound, self.dropped_bound), "presolve")
         logger.debug(
             "%.2f s: gap %.2e, %d parts, %d of %d links listed, %d cuts",
             *(self.search.clock.elapsed, self.search.gap, self.reduced.part_count),

@@ -6,11 +6,8 @@ Importing that library runs `minizinc --version`, so import this module only whe
 from __future__ import annotations
 
 import asyncio
-import ctypes
 import os
-import signal
 import subprocess
-import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,21 +15,26 @@ from pathlib import Path
 from typing import Any
 
 from mpscp_mzn.errors import SolverError
+from mpscp_mzn.solvers import processes
 from mpscp_mzn.solvers.advice import install_minizinc
+from mpscp_mzn.solvers.transcript import Transcript
 
 with warnings.catch_warnings():
     # It warns when MiniZinc is missing or old; `find_minizinc` says so with the cure.
     warnings.simplefilter("ignore", RuntimeWarning)
     try:
         import minizinc
-    except (AssertionError, OSError) as error:
-        raise SolverError(
-            f"The `minizinc` on the PATH does not run. {install_minizinc()}"
-        ) from error
+    except (AssertionError, OSError):
+        # The `minizinc` on the PATH is broken. Hide it for now: the user may name another.
+        from unittest import mock
+
+        with mock.patch("shutil.which", return_value=None):
+            import minizinc
 
 __all__ = ["OwnedDriver", "StreamingInstance", "find_minizinc", "minizinc"]
 
-PR_SET_PDEATHSIG = 1
+# One line of MiniZinc's output holds a whole plan.
+LONGEST_MESSAGE = 2**28
 
 
 def find_minizinc(path: str | os.PathLike[str] | None = None) -> minizinc.Driver:
@@ -59,35 +61,55 @@ def find_minizinc(path: str | os.PathLike[str] | None = None) -> minizinc.Driver
 class OwnedDriver(minizinc.Driver):  # type: ignore[misc]
     """Starts one MiniZinc process, with its temporary files in our folder, and can end it."""
 
-    def __init__(self, found: minizinc.Driver, folder: Path) -> None:
+    def __init__(self, found: minizinc.Driver, folder: Path, transcript: Transcript) -> None:
         self._version = found.parsed_version
         super().__init__(found.executable)
         self._folder = folder
+        self._transcript = transcript
         self.process: asyncio.subprocess.Process | None = None
 
     async def _create_process(self, args: list[str | Path], solver: str) -> object:
-        command = [str(self.executable), "--solver", solver, "--json-stream", *map(str, args)]
-        self.process = await asyncio.create_subprocess_exec(
-            *command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env=os.environ | dict.fromkeys(["TMPDIR", "TMP", "TEMP"], str(self._folder)),
-            **_own_process_group(),
-        )
-        return self.process
+        transcript = self._transcript
+        transcript.command = [
+            *(str(self.executable), "--solver", solver, "--json-stream"),
+            *("--output-raw", str(transcript.solver_output), *map(str, args)),
+        ]
+        if Path(solver).is_file():
+            (self._folder / "solver.msc").write_bytes(Path(solver).read_bytes())
+        with transcript.errors.open("wb") as errors:
+            self.process = process = await asyncio.create_subprocess_exec(
+                *transcript.command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                limit=LONGEST_MESSAGE,
+                env=os.environ | dict.fromkeys(["TMPDIR", "TMP", "TEMP"], str(self._folder)),
+                **processes.own_session(),
+            )
+        # The library drops standard error, and an error's call stack, just when they matter.
+        process.stderr = asyncio.StreamReader()
+        process.stderr.feed_eof()
+        assert process.stdout is not None
+        read_line = process.stdout.readuntil
+
+        async def overheard(separator: bytes) -> bytes:
+            line = await read_line(separator)
+            transcript.last_message = line.strip() or transcript.last_message
+            return line
+
+        process.stdout.readuntil = overheard  # type: ignore[method-assign,assignment]
+        return process
 
     def end(self, force: bool) -> None:
-        """Asked nicely, MiniZinc ends its solver first."""
-        if self.process is None or self.process.returncode is not None:
+        if self.process is None:
             return
-        with suppress(OSError):
-            if force:
+        if self.process.returncode is None and force:
+            with suppress(OSError):
                 self.process.kill()
-            elif sys.platform == "win32":
-                Path(rf"\\.\pipe\minizinc-{self.process.pid}").write_bytes(b"")
-            else:
-                self.process.terminate()
+        elif self.process.returncode is None:
+            processes.ask_to_end(self.process.pid)
+        if force:
+            processes.kill_session(self.process.pid)
 
 
 class StreamingInstance(minizinc.Instance):  # type: ignore[misc]
@@ -111,20 +133,3 @@ class StreamingInstance(minizinc.Instance):  # type: ignore[misc]
         if obj["type"] == "statistics":
             self._on_statistics(obj["statistics"])
         return super()._parse_stream_obj(obj, statistics)
-
-
-def _own_process_group() -> dict[str, Any]:
-    """Keep the terminal's Ctrl-C from reaching MiniZinc: we decide when it stops."""
-    if sys.platform == "win32":
-        hidden = subprocess.STARTUPINFO(
-            dwFlags=subprocess.STARTF_USESHOWWINDOW, wShowWindow=subprocess.SW_HIDE
-        )
-        return {"creationflags": subprocess.CREATE_NEW_CONSOLE, "startupinfo": hidden}
-    if sys.platform != "linux":
-        return {"start_new_session": True}
-    # Linux can also tell MiniZinc that we are gone, even after a SIGKILL.
-    prctl = ctypes.CDLL(None).prctl
-    return {
-        "start_new_session": True,
-        "preexec_fn": lambda: prctl(PR_SET_PDEATHSIG, int(signal.SIGTERM)),
-    }

@@ -1,0 +1,76 @@
+"""What MiniZinc and the solver said during a run, kept in files to explain a failure."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+TAIL_BYTES = 20_000
+LINES_QUOTED = 8
+LONGEST_LINE = 300
+# The FlatZinc output protocol, and a warning that Debian's Gecode draws on every run.
+ROUTINE = re.compile(r"\s*$|%|\w+ = .*;$|-{10}$|={10}$|.*overrides a global constraint")
+
+
+class Transcript:
+    def __init__(self, folder: Path) -> None:
+        self.solver_output = folder / "solver-output.txt"
+        self.errors = folder / "errors.txt"
+        self.command: Sequence[str] = ()
+        self.last_message = b""
+        """The last line of MiniZinc's JSON stream."""
+
+    @property
+    def said_unknown(self) -> bool:
+        return "=====UNKNOWN=====" in _tail(self.solver_output)
+
+    def own_words(self) -> str:
+        """The last lines that are out of the ordinary, indented."""
+        lines = (_tail(self.solver_output) + "\n" + _tail(self.errors)).splitlines()
+        unusual = [line[:LONGEST_LINE] for line in lines if not ROUTINE.match(line)]
+        return "".join(f"\n  {line}" for line in unusual[-LINES_QUOTED:])
+
+    def error_in(self, paths: Sequence[Path]) -> str | None:
+        """MiniZinc's last message if it is an error, placed in one of these files if it can be."""
+        try:
+            error = json.loads(self.last_message)
+        except ValueError:
+            return None
+        if not isinstance(error, dict) or error.get("type") != "error":
+            return None
+        cause = f"{error.get('what', 'error')}: {error.get('message', '')}".rstrip(": ")
+        places: list[dict[str, Any]] = [
+            entry.get("location") or {} for entry in (error, *reversed(error.get("stack", ())))
+        ]
+        for place in places:
+            file = Path(place.get("filename", ""))
+            for path in paths:
+                if file.is_file() and file.samefile(path):
+                    return f"{path}:{place['firstLine']}.{place['firstColumn']}: {cause}"
+        where = f"{places[0]['filename']}:{places[0]['firstLine']}: " if places[0] else ""
+        return f"With {', '.join(map(str, paths))}: {where}{cause}"
+
+    def log(self) -> str:
+        sections = {
+            "Command": shlex.join(self.command),
+            "The solver's output": _tail(self.solver_output, 100 * TAIL_BYTES),
+            "Standard error": _tail(self.errors, 100 * TAIL_BYTES),
+            "MiniZinc's last message": self.last_message.decode(errors="replace"),
+        }
+        return "".join(f"== {title}\n{text.strip()}\n\n" for title, text in sections.items())
+
+
+def _tail(path: Path, size: int = TAIL_BYTES) -> str:
+    """The last whole lines of a file, which need not exist."""
+    try:
+        with path.open("rb") as file:
+            start = file.seek(max(0, file.seek(0, os.SEEK_END) - size))
+            text = file.read().decode(errors="replace")
+    except OSError:
+        return ""
+    return text.partition("\n")[2] if start else text
