@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ def _by_meaning(names: Iterable[str]) -> dict[str | Decimal, list[str]]:
     """Groups the ids that a spreadsheet would take for the same value."""
     groups = defaultdict(list)
     for name in names:
-        bare = re.sub(r"\r\n?", "\n", name.strip().lstrip("'"))
+        # macOS may store an accent apart from its letter.
+        bare = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).strip().lstrip("'"))
         groups[Decimal(bare.replace(",", ".")) if NUMERAL.fullmatch(bare) else bare].append(name)
     return groups

@@ -151,6 +151,10 @@ def test_zeros_that_a_spreadsheet_dropped_are_restored_only_where_certain():
     assert (doubtful.unknown, doubtful.missing) == (["7"], ["007", "07"])
 
 
+def test_an_accent_stored_apart_from_its_letter_names_the_same_node():
+    assert check_plan(row_of(["Zürich", "b"]), plan("power", [1, 1], ["Zu\u0308rich", "b"])).valid
+
+
 def test_what_the_plan_states_wrongly_is_noted():
     kappa, total = check_plan(corner(), plan("power", [9, 16, 16], kappa=4, total_power=40)).notes
     assert "made with --kappa 4, but is checked with --kappa 2" in kappa

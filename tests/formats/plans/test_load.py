@@ -84,8 +84,8 @@ def test_the_digits_written_are_kept(load):
 def test_options_settle_what_the_file_does_not(load):
     content = "id;power\nЖизнь;1.234\n".encode("cp1251")
     with pytest.raises(InputError, match=r"line 2: .* could be 1.234 or 1234.* --plan-decimal"):
-        load(content)
-    assert "--plan-encoding" in load(content, decimal=".").notes[0]
+        load(content, encoding="cp1251")
+    assert "--plan-encoding" in load("id,power\nZürich,1\n".encode("cp1252")).notes[0]
     assert load(content, decimal=",", encoding="cp1251").nodes == (
         SavedNode("Жизнь", Decimal(1234)),
     )

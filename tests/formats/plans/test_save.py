@@ -8,6 +8,7 @@ import pytest
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.plans import check_plan_path, plan_json, save_plan
 from mpscp_mzn.network import Network
+from mpscp_mzn.solution import Statistics
 from tests.plans import (
     AWKWARD_IDS,
     CONTROL_IDS,
@@ -36,7 +37,10 @@ def data_of(element):
 
 
 def test_json_holds_the_whole_result(saved):
-    assert json.loads(saved(corner(), ".JSON", root=1, lower_bound=20.5, mst_power=50)) == {
+    fields = {"root": 1, "lower_bound": 20.5, "mst_power": 50, "statistics": Statistics(threads=2)}
+    plan = json.loads(saved(corner(), ".JSON", **fields))
+    assert plan.pop("statistics").items() >= {"threads": 2, "solve_seconds": None}.items()
+    assert plan == {
         "format": 1,
         "status": "feasible",
         "found_by": "solver",
