@@ -1,24 +1,92 @@
 """`mpscp-mzn solvers`"""
 
+import platform
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mpscp_mzn import __version__
+from mpscp_mzn.cli.messages import print_notes
 from mpscp_mzn.cli.model_options import MiniZincPath
 from mpscp_mzn.cli.streams import console, standard_output
+from mpscp_mzn.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from mpscp_mzn.solvers.catalogue import Entry
 
 
-def solvers(minizinc: MiniZincPath = None) -> None:
+def solvers(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="DIR",
+            help="Where --register writes. Default: your MiniZinc solver folder.",
+            show_default=False,
+        ),
+    ] = None,
+    register: Annotated[
+        bool,
+        typer.Option("--register", help="Let plain minizinc and the IDE use the bundled solvers."),
+    ] = False,
+    minizinc: MiniZincPath = None,
+) -> None:
     """List MiniZinc's version and each solver: usable or not, and how to get it."""
-    from rich.table import Table
+    if register:
+        _register(folder, minizinc)
+    elif folder is not None:
+        raise InputError(f"A folder is only for --register, as in: solvers --register {folder}")
+    else:
+        _list(minizinc)
 
+
+def _list(minizinc: str | None) -> None:
     from mpscp_mzn.solvers.catalogue import catalogue, listed_by
     from mpscp_mzn.solvers.driver import find_minizinc
 
-    driver = find_minizinc(minizinc)
+    try:
+        driver = find_minizinc(minizinc)
+    except SolverError:
+        _print_table("MiniZinc cannot run, and every solver needs it", catalogue([]), usable=False)
+        raise
+    version = ".".join(map(str, driver.parsed_version))
+    heading = f"MiniZinc {version} at {driver.executable}"
+    _print_table(heading, catalogue(listed_by(driver)), usable=True)
+
+
+def _print_table(heading: str, entries: "list[Entry]", *, usable: bool) -> None:
+    from rich.table import Table
+
     table = Table("Solver", "Usable", "Kind", "Version, or how to get it", box=None, pad_edge=False)
     table.columns[-1].overflow = "fold"
-    for entry in catalogue(listed_by(driver)):
-        if entry.configuration is None:
-            table.add_row(entry.name, "no", entry.origin, entry.cure, style="dim")
-        else:
-            table.add_row(entry.name, "yes", entry.origin, f"{entry.title}, {entry.version}")
+    for entry in entries:
+        runs = usable and entry.configuration is not None
+        detail = entry.cure or f"{entry.title}, {entry.version}"
+        table.add_row(
+            entry.name, "yes" if runs else "no", entry.origin, detail, style="" if runs else "dim"
+        )
     with standard_output():
-        print(f"MiniZinc {'.'.join(map(str, driver.parsed_version))} at {driver.executable}\n")
+        print(f"mpscp-mzn {__version__}, Python {platform.python_version()}, {platform.system()}")
+        print(f"{heading}\n")
         console().print(table)
+
+
+def _register(folder: Path | None, minizinc: str | None) -> None:
+    from mpscp_mzn.solvers.catalogue import listed_by
+    from mpscp_mzn.solvers.driver import find_minizinc
+    from mpscp_mzn.solvers.register import register, user_solver_folder
+
+    try:
+        driver = find_minizinc(minizinc)
+    except SolverError as error:
+        # The IDE has a MiniZinc of its own, which need not be on the PATH.
+        if folder is None or minizinc is not None:
+            raise
+        print_notes([str(error)])
+        driver = None
+    registered = register(folder or user_solver_folder(driver), driver and listed_by(driver))
+    with standard_output():
+        for solver in registered:
+            print(f"Wrote {solver.path}, for: minizinc --solver {solver.name}")
+    if folder is not None:
+        print_notes([f"If MiniZinc does not list them, add {folder.resolve()} to MZN_SOLVER_PATH."])

@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+import subprocess
 import sys
 
 DOWNLOAD = "https://www.minizinc.org/downloads/"
@@ -18,7 +19,9 @@ def install_minizinc() -> str:
 
 
 def install_package(package: str) -> str:
-    return f"Install it with `{shlex.quote(sys.executable)} -m pip install {package}`"
+    # Windows knows only double quotes.
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return f"Install it with `{join([sys.executable, '-m', 'pip', 'install', package])}`"
 
 
 def install_gecode() -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -34,6 +35,7 @@ class Known:
     title: str
     dialect: Dialect
     native_ids: tuple[str, ...]
+    """The ids that MiniZinc's releases have given it, newest first."""
     bundled: Bundled | None = None
     aliases: tuple[str, ...] = ()
 
@@ -65,6 +67,14 @@ KNOWN = (
     ),
 )
 BUNDLED_ID = "mpscp-mzn.bundled-"
+# The MiniZinc bundle lists these among its solvers, but they analyse a model and solve nothing.
+TOOLS = ("org.minizinc.findmus", "org.minizinc.globalizer")
+
+
+class _Configuration(minizinc.Solver):  # type: ignore[misc]
+    def output_configuration(self) -> str:
+        """MiniZinc 2.6 does not decode JSON's \\u escapes, so accents in paths must stay bare."""
+        return json.dumps(json.loads(super().output_configuration()), indent=2, ensure_ascii=False)
 
 
 @dataclass(frozen=True)
@@ -84,7 +94,7 @@ class Entry:
 def listed_by(driver: minizinc.Driver) -> list[minizinc.Solver]:
     try:
         by_tag = driver.available_solvers()
-    except (minizinc.MiniZincError, ValueError, TypeError) as error:
+    except (minizinc.MiniZincError, KeyError, ValueError, TypeError) as error:
         raise SolverError(f"MiniZinc could not list its solvers: {error}") from None
     return list({id(solver): solver for group in by_tag.values() for solver in group}.values())
 
@@ -95,7 +105,7 @@ def catalogue(listed: Sequence[minizinc.Solver]) -> list[Entry]:
     others = [
         _other_entry(solver)
         for solver in sorted(listed, key=lambda solver: (solver.id, not _runs(solver)))
-        if solver.id not in ours
+        if solver.id not in (*ours, *TOOLS)
         and not solver.id.startswith(BUNDLED_ID)
         and not solver.isGUIApplication
     ]
@@ -116,15 +126,21 @@ def pick(name: str, entries: Sequence[Entry]) -> Entry:
     )
 
 
-def bundled_configuration(known: Known, version: str) -> minizinc.Solver:
+def bundled_configuration(known: Known, version: str, *, lasting: bool = False) -> minizinc.Solver:
+    """How MiniZinc runs one of our executables: in this run, or from a registered file."""
     assert known.bundled is not None
     launcher = Path(flatzinc.__file__).with_name("launch.py")
-    folders = [Path(entry).absolute() for entry in sys.path if entry] + [launcher.parents[2]]
-    import_path = os.pathsep.join(map(str, dict.fromkeys(folders)))
-    return minizinc.Solver(
+    home = launcher.parents[2]
+    folders = [Path(entry).absolute() for entry in sys.path if entry]
+    if lasting:
+        # `python -m` imports from the current folder, which later runs should have no part in.
+        folders = [folder for folder in folders if folder == home or folder != Path.cwd()]
+    import_path = os.pathsep.join(map(str, dict.fromkeys([*folders, home])))
+    return _Configuration(
         name=f"{known.title} (mpscp-mzn)",
         version=version,
-        id=BUNDLED_ID + known.name,
+        # Given a file, MiniZinc runs any registered solver with the same id, even a stale one.
+        id=BUNDLED_ID + known.name + ("" if lasting else "-once"),
         executable=[sys.executable, "-S", str(launcher), import_path, known.bundled.back_end],
         mznlib="-Glinear",
         tags=["mip", "int", "float"] if known.dialect == "mip" else ["int"],
@@ -134,18 +150,24 @@ def bundled_configuration(known: Known, version: str) -> minizinc.Solver:
     )
 
 
+def installed_version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
 def _known_entry(known: Known, listed: Sequence[minizinc.Solver]) -> Entry:
     identity = known.name, known.title, known.dialect
     aliases = known.aliases + known.native_ids
-    for solver in listed:
-        if solver.id in known.native_ids and _runs(solver):
-            return Entry(*identity, "native", solver, solver.version, aliases=aliases)
+    for native_id in known.native_ids:
+        for solver in listed:
+            if solver.id == native_id and _runs(solver):
+                return Entry(*identity, "native", solver, solver.version, aliases=aliases)
     if known.bundled is None:
         return Entry(*identity, "native", None, cure=advice.install_gecode(), aliases=aliases)
     package = known.bundled.package
-    try:
-        version = metadata.version(package)
-    except metadata.PackageNotFoundError:
+    if (version := installed_version(package)) is None:
         cure = advice.install_package(package)
         return Entry(*identity, "bundled", None, cure=cure, aliases=aliases)
     configuration = bundled_configuration(known, version)
