@@ -25,7 +25,7 @@ def solve(program: Program, limits: Limits, reporter: Reporter) -> Ending:
     model = cp_model.CpModel()
     columns = []
     for column in program.columns:
-        is_whole = column.is_integer or column.lower == column.upper == 0
+        is_whole = column.is_integer or (column.lower == column.upper and column.lower % 1 == 0)
         if not is_whole or math.isinf(column.upper - column.lower):
             raise FlatZincError(f"{column.name} is not an integer variable with finite bounds")
         columns.append(model.new_int_var(math.ceil(column.lower), math.floor(column.upper), ""))

@@ -53,7 +53,7 @@ class Program:
     @property
     def is_contradictory(self) -> bool:
         """True if a row with no variables, or an empty domain, rules out every solution."""
-        return any(column.lower > column.upper for column in self.columns) or any(
+        return any(_is_empty(column) for column in self.columns) or any(
             not row.terms and not row.lower <= 0 <= row.upper for row in self.rows
         )
 
@@ -110,7 +110,11 @@ class Program:
                 terms, constant = self._linear([1, -1], [left, right])
             case _:
                 raise FlatZincError(f"the constraint {name} has the wrong arguments")
-        if terms or not lower <= constant <= upper:
+        if lower == upper and list(terms.values()) in ([1], [-1]):
+            ((index, sign),) = terms.items()
+            column, value = self.columns[index], sign * (upper - constant)
+            column.lower, column.upper = max(column.lower, value), min(column.upper, value)
+        elif terms or not lower <= constant <= upper:
             self.rows.append(Row(terms, lower - constant, upper - constant))
 
     def _linear(
@@ -165,3 +169,9 @@ class Program:
             cost * (self.columns[column].lower if cost > 0 else self.columns[column].upper)
             for column, cost in self.costs.items()
         )
+
+
+def _is_empty(column: Variable) -> bool:
+    if column.is_integer and math.isfinite(column.lower):
+        return math.ceil(column.lower) > column.upper
+    return column.lower > column.upper
