@@ -83,7 +83,8 @@ def connect(address: str) -> Iterator[Cluster]:
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://node1:8786.")
     # Dask logs a traceback for every lost connection; we say so in one line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:

@@ -30,9 +30,7 @@ CONTRADICTED = 1
 @with_option_groups
 def compare(
     *,
-    files: Annotated[
-        list[str] | None, typer.Argument(metavar="[FILE]...", help="The networks.")
-    ] = None,
+    files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="The networks.")] = None,
     output: Annotated[
         Path,
         typer.Option(

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -18,9 +19,18 @@ POLL_SECONDS = 0.2
 def main() -> None:
     """The arguments: the study's process id, the run's folder, a module or script, and its own."""
     study, folder, *sys.argv = sys.argv[1:]
-    threading.Thread(target=_outlive, args=(int(study), folder), daemon=True).start()
-    start = runpy.run_path if sys.argv[0].endswith(".py") else runpy.run_module
-    start(sys.argv[0], run_name="__main__")
+    parent = psutil.Process(int(study))
+    watcher = threading.Thread(target=_clean_up_after, args=(parent, folder), daemon=True)
+    watcher.start()
+    try:
+        if sys.argv[0].endswith(".py"):
+            sys.path.insert(0, str(Path(sys.argv[0]).parent))
+            runpy.run_path(sys.argv[0], run_name="__main__")
+        else:
+            runpy.run_module(sys.argv[0], run_name="__main__")
+    finally:
+        if not _is_alive(parent):
+            watcher.join()  # Leaving now would cut its cleaning short.
 
 
 def end_tree(process: psutil.Process) -> None:
@@ -33,12 +43,20 @@ def end_tree(process: psutil.Process) -> None:
         process.kill()
 
 
-def _outlive(study: int, folder: str) -> None:
-    with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(study)
-        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(POLL_SECONDS)
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _clean_up_after(parent: psutil.Process, folder: str) -> None:
+    while _is_alive(parent):
+        time.sleep(POLL_SECONDS)
     for child in psutil.Process().children():
         end_tree(child)
-    shutil.rmtree(folder, ignore_errors=True)
+    # The run is still going in the other thread, and may be busy in the folder.
+    for _ in range(3):
+        shutil.rmtree(folder, ignore_errors=True)
+        time.sleep(POLL_SECONDS if Path(folder).exists() else 0)
     os._exit(1)

@@ -9,11 +9,12 @@ from typing import Any
 
 from mpscp_mzn.errors import InfeasibleError
 from mpscp_mzn.model.choices import ModelChoice
-from mpscp_mzn.solution import OPTIMAL_GAP
-from mpscp_mzn.study.design import Configuration, command_options
+from mpscp_mzn.study.design import Configuration
 
+# Totals closer than this differ only by rounding.
+SAME_PLAN = 1e-9
 RESULT_FIGURES = ("total_power", "lower_bound", "gap", "mst_power", "seconds")
-SOLVER_FIGURES = ("solver_total", "solver_bound")
+SOLVER_FIGURES = ("start_total", "solver_total", "solver_bound")
 STAGE_FIGURES = ("presolve_seconds", "flatten_seconds", "solve_seconds")
 
 
@@ -33,6 +34,7 @@ class Row:
     seconds: float | None = None
     found_by: str = ""
     bound_from: str = ""
+    start_total: float | None = None
     solver_total: float | None = None
     solver_bound: float | None = None
     mst_power: float | None = None
@@ -45,6 +47,7 @@ class Row:
     constraints: int | None = None
     time_limit: float = 0
     threads: int = 1
+    solver_threads: int | None = None
     seed: int = 0
     network_options: str = ""
     solver_origin: str = ""
@@ -60,6 +63,7 @@ class Row:
     hardware: str = ""
     system: str = ""
     finished_at: str = ""
+    notes: str = ""
     error: str = ""
 
     @property
@@ -71,15 +75,23 @@ class Row:
     def solved(self) -> bool:
         return self.status == "optimal"
 
-    def solver_reached(self, total: float) -> bool:
-        """Whether the solver itself, and not a heuristic, returned a plan as cheap as this."""
-        return self.solver_total is not None and self.solver_total * (1 - OPTIMAL_GAP) <= total
+    @property
+    def plan_from(self) -> str:
+        """Stricter than `found_by`: with strong, the solver may just hand back presolve's plan."""
+        if self.formulation != "strong" or self.total_power is None:
+            return self.found_by
+        if self.start_total is None:
+            was_known = self.solved and self.bound_from != "solver"
+        else:
+            was_known = self.start_total <= self.total_power * (1 + SAME_PLAN)
+        return "presolve" if was_known else self.found_by
 
 
 def row_from(record: Mapping[str, Any]) -> Row:
     """Raises KeyError, TypeError or ValueError if the record is damaged."""
     run = record["run"]
     model = ModelChoice(str(run["formulation"]), tuple(map(int, run["cuts"])))
+    options = dict(run["network_options"])
     facts = {**record["software"], **record["machine"]}
     return Row(
         instance=str(run["instance"]),
@@ -90,7 +102,7 @@ def row_from(record: Mapping[str, Any]) -> Row:
         time_limit=float(run["time_limit"]),
         threads=int(run["threads"]),
         seed=int(run["seed"]),
-        network_options=" ".join(command_options(dict(run["network_options"]))),
+        network_options=" ".join(f"{name}={value}" for name, value in options.items()),
         finished_at=str(record["finished_at"]),
         **_figures(record, ("wall_seconds", "peak_memory_mib")),
         **_texts(facts),
@@ -104,13 +116,15 @@ def _outcome(record: Mapping[str, Any]) -> dict[str, Any]:
         infeasible = record["exit_code"] == InfeasibleError.exit_code
         return {"status": "infeasible" if infeasible else "failed", "error": str(record["error"])}
     result = record["result"]
-    statistics = dict(result["statistics"])
+    statistics = dict(result.get("statistics") or {})
     if result["status"] not in ("optimal", "feasible"):
         raise ValueError(f"There is no status {result['status']!r}.")
     sizes = {name: statistics.get(name) for name in ("variables", "constraints")}
+    sizes["solver_threads"] = statistics.get("threads")
     return {
         "status": result["status"],
         "found_by": str(result["found_by"]),
+        "notes": " ".join(result["notes"]),
         "bound_from": str(statistics.get("bound_from") or ""),
         **{name: _finite(result[name]) for name in RESULT_FIGURES},
         **_figures(statistics, SOLVER_FIGURES + STAGE_FIGURES),

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from mpscp_mzn.solution import OPTIMAL_GAP
 from mpscp_mzn.study.grouping import grouped
 from mpscp_mzn.study.rows import Row
 
@@ -23,7 +24,7 @@ class Score:
     unproved: int
     failed: int
     solver_found: int
-    """Runs in which the solver itself returned the best plan that any run has."""
+    """Runs in which the solver itself found the best plan that any run has."""
     solver_proved: int
     common_seconds: float | None
     penalised_seconds: float | None
@@ -46,7 +47,12 @@ def summarise(rows: Sequence[Row]) -> Summary:
     solved = [{row.instance for row in group if row.solved} for group in groups.values()]
     common = _shared([names for names in solved if names])
     compared = _shared([{row.instance for row in group} for group in groups.values()])
-    cheapest = cheapest_plans(rows)
+    cheapest = _cheapest_plans(rows)
+
+    def found_the_best(row: Row) -> bool:
+        if row.plan_from != "solver" or row.solver_total is None:
+            return False
+        return row.solver_total * (1 - OPTIMAL_GAP) <= cheapest[row.instance]
 
     def score(label: str, group: list[Row]) -> Score:
         statuses = Counter(row.status for row in group)
@@ -57,7 +63,7 @@ def summarise(rows: Sequence[Row]) -> Summary:
             solved=statuses["optimal"],
             unproved=statuses["feasible"],
             failed=statuses["failed"],
-            solver_found=sum(row.solver_reached(cheapest.get(row.instance, 0)) for row in group),
+            solver_found=sum(map(found_the_best, group)),
             solver_proved=sum(row.solved and row.bound_from == "solver" for row in group),
             common_seconds=shifted_geometric_mean(on_common),
             penalised_seconds=_penalised([row for row in group if row.instance in compared]),
@@ -66,7 +72,7 @@ def summarise(rows: Sequence[Row]) -> Summary:
     return Summary([score(*group) for group in groups.items()], len(common), len(compared))
 
 
-def cheapest_plans(rows: Sequence[Row]) -> dict[str, float]:
+def _cheapest_plans(rows: Sequence[Row]) -> dict[str, float]:
     plans = grouped((row for row in rows if row.total_power is not None), lambda row: row.instance)
     return {name: min(row.total_power or 0 for row in group) for name, group in plans.items()}
 
@@ -78,15 +84,19 @@ def shifted_geometric_mean(seconds: Sequence[float]) -> float | None:
     return math.exp(fmean(math.log(each + SHIFT_SECONDS) for each in seconds)) - SHIFT_SECONDS
 
 
-def mean_time(statuses: Sequence[str], seconds: Sequence[float | None]) -> str:
+def mean_time(rows: Sequence[Row], seconds: Callable[[Row], float | None]) -> str:
     """The arithmetic mean in words. With a run cut off it is only a lower bound, and says so."""
-    count, known = len(statuses), [each for each in seconds if each is not None]
-    unproved = statuses.count("feasible")
-    if failed := count - unproved - statuses.count("optimal"):
+    count, unproved = len(rows), sum(row.status == "feasible" for row in rows)
+    if failed := count - unproved - sum(row.solved for row in rows):
         return f"{failed} of {count} failed"
-    if not count or (len(known) < count and not unproved):
+    if not count or (not unproved and None in map(seconds, rows)):
         return "-"
-    mean = duration(math.fsum(known) / count)
+
+    def searched(row: Row) -> float:
+        """What an unproved run spent beyond its limit went on stopping."""
+        return min(seconds(row) or 0, math.inf if row.solved else row.time_limit or math.inf)
+
+    mean = duration(fmean(map(searched, rows)))
     return f"> {mean} ({unproved} of {count} timed out)" if unproved else mean
 
 

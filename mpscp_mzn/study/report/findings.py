@@ -40,7 +40,7 @@ def findings_of(study: Study) -> Findings:
 
 
 def _summary_table(summary: Summary) -> Table:
-    headings = ["Configuration", "Solved", "Timed out", "Failed", "Solver's plan", "Solver's proof"]
+    headings = ["Configuration", "Solved", "Unproved", "Failed", "Solver's plan", "Solver's proof"]
     rows = [
         [
             score.configuration,
@@ -51,12 +51,13 @@ def _summary_table(summary: Summary) -> Table:
         for score in summary.scores
     ]
     note = (
-        "Solved: proved optimal, by whichever stage. Solver's plan: the solver itself returned "
-        "the best plan known. Solver's proof: the proof is the solver's, not presolve's. "
-        f"Times are geometric means in seconds, shifted by {SHIFT_SECONDS} s. Mean: over the "
-        f"{counted(summary.common_instances, 'instance')} solved by every configuration that "
-        f"solved any. PAR{PENALTY}: over all {counted(summary.compared_instances, 'instance')}, "
-        f"with each unsolved run charged {PENALTY} times the time limit."
+        "Solved: proved optimal, by any stage. Unproved: timed out or gave up. Solver's plan: "
+        "the best plan known came from the solver, not from presolve or a heuristic. Solver's "
+        f"proof: so did the proof. Times are geometric means in seconds, shifted by {SHIFT_SECONDS}"
+        f" s. Mean: on the {counted(summary.common_instances, 'instance')} solved by every "
+        f"configuration that solved any. PAR{PENALTY}: on the "
+        f"{counted(summary.compared_instances, 'instance')} run by all, with an unsolved run "
+        f"charged {PENALTY} times the time limit."
     )
     return Table("Summary", [*headings, "Mean", f"PAR{PENALTY}"], rows, note)
 
@@ -69,8 +70,7 @@ def _size_table(rows: Sequence[Row]) -> Table:
     sizes = sorted({row.nodes for row in rows})
 
     def cell(label: str, nodes: int) -> str:
-        group = cells.get((label, nodes), [])
-        return mean_time([row.status for row in group], [row.seconds for row in group])
+        return mean_time(cells.get((label, nodes), []), lambda row: row.seconds)
 
     if len(labels) >= len(sizes):
         headings = ["Configuration", *(counted(nodes, "node") for nodes in sizes)]
@@ -130,10 +130,11 @@ def _cautions(study: Study) -> Iterator[str]:
         yield f"The study is incomplete: {len(rows)} of {study.planned} runs have finished."
     if impossible := {row.instance for row in rows if row.status == "infeasible"}:
         yield f"No connected plan exists for {counted(len(impossible), 'instance')}, left out here."
-    if presolved := sum(row.solved and row.bound_from != "solver" for row in rows):
+    strong = [row for row in rows if row.solved and row.formulation == "strong"]
+    if presolved := sum(row.bound_from != "solver" for row in strong):
         yield (
-            f"In {presolved} of {sum(row.solved for row in rows)} solved runs the proof came from "
-            "presolve or the spanning tree, so their times say little about the solver."
+            f"In {presolved} of {len(strong)} solved runs of strong the proof came from presolve, "
+            "so their times say little about the solver."
         )
     ran = [row for row in rows if row.hardware]
     if len({row.hardware for row in ran}) > 1:

@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 
 from mpscp_mzn.display import amount, gap_percent, printable
+from mpscp_mzn.solution import OPTIMAL_GAP
 from mpscp_mzn.study.report.findings import Findings
 from mpscp_mzn.study.rows import Row
 from mpscp_mzn.study.summary import duration
@@ -41,10 +42,10 @@ RUN_COLUMNS = (
     Column("Status", "status"),
     Column("Seconds", "seconds", duration),
     Column("Total", "total_power", _power),
-    Column("Plan from", "found_by"),
+    Column("Plan from", "plan_from"),
     Column("Bound", "lower_bound", _power),
     Column("Bound from", "bound_from"),
-    Column("Gap", "gap", lambda gap: "0%" if gap <= 1e-6 else gap_percent(gap)),
+    Column("Gap", "gap", lambda gap: "0%" if gap <= OPTIMAL_GAP else gap_percent(gap)),
     Column("Solver's total", "solver_total", _power),
     Column("Solver's bound", "solver_bound", _power),
     Column("Presolve (s)", "presolve_seconds", duration),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -23,6 +23,7 @@ from mpscp_mzn.study.rows import Row
 # markers, so 42 configurations pass before a pair repeats.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS = "os^DvP"
+DASHES = ("-", "--", ":", "-.")
 STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "mpscp-mzn",
@@ -85,15 +86,13 @@ def _plot(rows: Sequence[Row], draw: Draw, label: Callable[[Axes], None]) -> str
         figure = Figure(figsize=(6, 3.6))
         axes = figure.add_subplot()
         _time_axis(axes, rows)
-        for number, (name, group) in enumerate(groups.items()):
+        for (name, group), style in zip(groups.items(), _styles(groups.values()), strict=True):
             solved_none = "" if any(row.solved for row in group) else " (none solved)"
             look = {
                 "label": printable(name)[:LONGEST_LABEL].lstrip("_") + solved_none,
-                "color": COLOURS[number % len(COLOURS)],
-                "marker": MARKERS[number % len(MARKERS)],
                 "markersize": 5,
             }
-            draw(axes, group, look)
+            draw(axes, group, look | style)
         label(axes)
         if groups:
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)
@@ -102,12 +101,27 @@ def _plot(rows: Sequence[Row], draw: Draw, label: Callable[[Axes], None]) -> str
     return svg.getvalue()
 
 
+def _styles(groups: Iterable[list[Row]]) -> Iterator[dict[str, Any]]:
+    """Where both vary, the colour tells the solver and the marker the model."""
+    pairs = [(row.solver, (row.formulation, row.cuts)) for row, *_ in groups]
+    solvers = list(dict.fromkeys(solver for solver, _ in pairs))
+    models = list(dict.fromkeys(model for _, model in pairs))
+    for number, (solver, model) in enumerate(pairs):
+        is_grid = len(solvers) > 1 and len(models) > 1
+        colour, shape = (solvers.index(solver), models.index(model)) if is_grid else (number,) * 2
+        yield {
+            "color": COLOURS[colour % len(COLOURS)],
+            "marker": MARKERS[shape % len(MARKERS)],
+            "linestyle": DASHES[shape % len(DASHES)] if is_grid else "-",
+        }
+
+
 def _time_axis(axes: Axes, rows: Sequence[Row]) -> None:
     """The limit is drawn only if a run met it; otherwise it would squash the lines."""
     times = [_seconds(row) for row in rows if row.seconds is not None] or [1]
     limits = {row.time_limit for row in rows if row.status == "feasible" and row.time_limit}
     for limit in limits:
-        axes.axhline(limit, color="grey", linestyle="--", linewidth=1, label="time limit")
+        axes.axhline(limit, color="grey", linewidth=1, label="time limit")
     low, high = min(*times, *limits, math.inf) / 1.5, max(*times, *limits, 0) * 1.5
     axes.set(yscale="log", ylim=(low, high), ylabel="Seconds")
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,)))

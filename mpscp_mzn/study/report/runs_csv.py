@@ -5,20 +5,25 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import fields
 
 from mpscp_mzn.formats.plans.csv_plan import FORMULA
 from mpscp_mzn.study.agreement import Contradiction
 from mpscp_mzn.study.rows import Row
 
+COLUMNS = [field.name for field in fields(Row)]
+COLUMNS.insert(COLUMNS.index("bound_from"), "plan_from")
+
 
 def runs_csv(rows: Sequence[Row], contradictions: Sequence[Contradiction]) -> str:
     disproved = {each.claimant: str(each) for each in contradictions}
     text = io.StringIO()
-    text.write(",".join([*(field.name for field in fields(Row)), "contradiction"]) + "\n")
+    text.write(",".join([*COLUMNS, "contradiction"]) + "\n")
     # All text is quoted, so that a spreadsheet that splits at semicolons finds no formula either.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows(map(_defused, (*astuple(row), disproved.get(row, ""))) for row in rows)
+    for row in rows:
+        cells = [getattr(row, column) for column in COLUMNS]
+        writer.writerow(map(_defused, [*cells, disproved.get(row, "")]))
     return text.getvalue()
 
 
