@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.assembly import Costs, assemble
@@ -75,7 +77,21 @@ def read(
     _check(hints)
     source = Source.load(path, hints)
     caps = {"max_range": max_range, "max_power": max_power, "max_dbm": max_dbm}
-    return assemble(source, read_contents(source, format), Costs(kappa, budget, measured_at, caps))
+    with _cycle_collector_paused():
+        contents = read_contents(source, format)
+    return assemble(source, contents, Costs(kappa, budget, measured_at, caps))
+
+
+@contextmanager
+def _cycle_collector_paused() -> Iterator[None]:
+    """It would search the growing heap of records again and again, and find no garbage."""
+    was_enabled = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _check(hints: Hints) -> None:

@@ -9,7 +9,7 @@ from itertools import chain
 
 from mpscp_mzn.formats.source import Hints
 from mpscp_mzn.formats.tables.numbers import is_number
-from mpscp_mzn.formats.tables.roles import is_header
+from mpscp_mzn.formats.tables.roles import is_header, numeric_columns
 
 SPACES = " "
 LONGEST_SAMPLE = 2000
@@ -60,20 +60,39 @@ def guess_delimiter(sample: list[str], hints: Hints) -> str:
     # With a tab after each comma, the tabs are only padding.
     marks = [m for m in "\t;|," if m != "\t" or not any(re.search(r"\d[,;]\t", x) for x in lines)]
     used = [mark for mark in marks if 2 * sum(mark in line for line in unquoted) >= len(unquoted)]
-    with_header = (
-        mark
-        for mark in (*used, *marks, SPACES)
-        if any(is_header(split_loosely(line, mark), hints) for line in lines)
-        and (mark in used or not used or used == [","] or mark != SPACES)
-        and (mark != SPACES or not used or _numeric_share(lines, mark) > _numeric_share(lines, ","))
-    )
-    delimiter = next(with_header, None)
+    delimiter = next((m for m in (*used, *marks) if _header_at(lines, m, hints) is not None), None)
+    if delimiter is None and used in ([], [","]) and _words_fit_header(lines, hints):
+        return SPACES
     if delimiter is None:
         delimiter = used[0] if used else SPACES
         # "1,5 2,5" is two numbers with decimal commas.
         if delimiter == "," and _numeric_share(lines, SPACES) > _numeric_share(lines, ","):
             return SPACES
     return SPACES if delimiter == "\t" and _tabs_only_align(lines, hints) else delimiter
+
+
+def _header_at(lines: list[str], delimiter: str, hints: Hints) -> int | None:
+    rows = (split_loosely(line, delimiter) for line in lines)
+    return next((at for at, cells in enumerate(rows) if is_header(cells, hints)), None)
+
+
+def _words_fit_header(lines: list[str], hints: Hints) -> bool:
+    """Whether spaces give a header, and most rows below it a word for each heading."""
+    at = _header_at(lines, SPACES, hints)
+    if at is None:
+        return False
+    header, *counts = (len(split_loosely(line, SPACES)) for line in lines[at:])
+    return 2 * counts.count(header) >= len(counts)
+
+
+def _cells_fit_header(lines: list[str], hints: Hints) -> bool:
+    """Whether tabs give a header, and every row below it a number wherever one belongs."""
+    at = _header_at(lines, "\t", hints)
+    if at is None:
+        return False
+    header, *rows = (split_loosely(line, "\t") for line in lines[at:])
+    numeric = numeric_columns(header, hints)
+    return all(i < len(cells) and is_number(cells[i]) for cells in rows for i in numeric)
 
 
 def _numeric_share(lines: list[str], delimiter: str) -> float:
@@ -84,7 +103,12 @@ def _numeric_share(lines: list[str], delimiter: str) -> float:
 
 def _tabs_only_align(lines: list[str], hints: Hints) -> bool:
     """Typed by hand: the rows have equally many words, but not equally many tabs."""
-    rows = [(line, split_loosely(line, SPACES)) for line in lines]
-    rows = [(line, c) for line, c in rows if is_header(c, hints) or any(map(is_number, c[-1:]))]
-    tab_counts = {line.rstrip().count("\t") for line, _ in rows}
-    return len(tab_counts) > 1 and len({len(cells) for _, cells in rows}) == 1
+    if _cells_fit_header(lines, hints):
+        return False
+    start = _header_at(lines, SPACES, hints)
+    if start is None:
+        start = next((at for at, line in enumerate(lines) if "\t" in line.strip()), 0)
+    rows = lines[start:]
+    # A program writes the tabs of empty last cells too, so its rows agree before they are trimmed.
+    uneven = all(len({row.count("\t") for row in form}) > 1 for form in (rows, map(str.rstrip, rows)))
+    return uneven and len({len(split_loosely(row, SPACES)) for row in rows}) == 1

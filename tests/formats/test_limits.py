@@ -1,5 +1,6 @@
 """Each limit at its real size."""
 
+import gc
 import io
 import signal
 import sys
@@ -168,6 +169,7 @@ def test_an_exception_from_a_signal_handler_ends_the_reading(tmp_path, kind):
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
+    assert gc.isenabled()
 
 
 def test_an_interruption_that_openpyxl_disguises_is_not_called_damage(monkeypatch):

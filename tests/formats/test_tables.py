@@ -45,6 +45,10 @@ SPELLINGS = {
     "sep= line": "sep=;\n" + SEMICOLONS,
     "sep= line for a rare mark": "sep=:\n" + CLEAN.replace(",", ":"),
     "title": "Survey of 12 May, north field\n\n" + CLEAN,
+    "title with numbers above tabs": "Plot 3 2024\n" + CLEAN.replace(",", "\t"),
+    "title with numbers above spaces": "Plot 3, 2024\n" + CLEAN.replace(",", " "),
+    "tabs with empty last cells": "id\tx\ty\tnote\n" + table("", "{id}\t{x}\t{y}\t"),
+    "spaces, decimal commas, ids between": table("y id x", "{y:.2f} {id} {x:.2f}").replace(".", ","),
     "padded title": "Survey 2024;;\n;;\n" + SEMICOLONS,
     "title that names the axes": "Axes,x,y\n" + CLEAN,
     "row of units": table("id,x,y\n,m,m", "{id},{x},{y}"),
@@ -123,6 +127,11 @@ def test_a_unit_is_not_taken_from_one_of_its_words(unit, read_as):
     assert load(f"x ({unit}),y ({unit})\n1,2\n").length_unit == read_as
 
 
+def test_spaces_in_ids_do_not_make_up_for_missing_last_cells():
+    network = load("id\tx\ty\tnote\nHall 1\t5\t6\nShed 2\t7\t8\n")
+    assert nodes(network) == (("Hall 1", "Shed 2"), [[5, 6], [7, 8]])
+
+
 def test_a_row_that_holds_words_of_a_header_is_still_a_row():
     network = load("id,x,y,side,faces\na,1,2,east,north\nb,3,4,west,south\n")
     assert nodes(network) == (("a", "b"), [[1, 2], [3, 4]])
@@ -151,6 +160,15 @@ def test_three_bare_columns_with_no_clear_evidence_need_an_option(text):
     rows = [line.split() for line in text.splitlines()]
     assert load(text, id=1).ids == tuple(row[0] for row in rows)
     assert nodes(load(text, id="none"))[1] == [list(map(float, row)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [("1,234 0,5", [1.234, 0.5]), ("1.234 2.5", [1.234, 2.5]), ("1.234 5.000,5", [1234, 5000.5])],
+)
+def test_other_numbers_settle_an_ambiguous_one(column, values):
+    text = "x;y\n" + "".join(f"{cell};0\n" for cell in column.split())
+    assert nodes(load(text))[1] == [[value, 0] for value in values]
 
 
 def test_an_option_settles_an_ambiguous_number():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from mpscp_mzn.formats.contents import Contents
@@ -14,7 +14,7 @@ from mpscp_mzn.formats.tables.links import read_links
 from mpscp_mzn.formats.tables.matrix import labels_of, read_labelled
 from mpscp_mzn.formats.tables.numbers import is_number
 from mpscp_mzn.formats.tables.points import read_points
-from mpscp_mzn.formats.tables.roles import is_header, is_link_header, link_roles, point_roles
+from mpscp_mzn.formats.tables.roles import is_header, is_link_header, link_roles, numeric_columns, point_roles
 
 HEADER_WITHIN = 50
 
@@ -28,10 +28,10 @@ def read_table(source: Source, all_rows: Iterable[Row]) -> Contents:
     for at, (line, cells) in enumerate(head):
         below = head[at + 1 :]
         if labels := labels_of(source, cells, below):
-            _skip_titles(source, head[:at], len(labels))
+            _skip_titles(source, head[:at], range(1, len(labels)))
             return read_labelled(source, (line, labels), chain(below, rest))
         if is_header(cells, source.hints) and not _header_follows(source, below):
-            _skip_titles(source, head[:at], len(cells))
+            _skip_titles(source, head[:at], numeric_columns(cells, source.hints))
             header = cells
             if below and _is_row_of_units(cells, below[0][1]):
                 units = chain(below.pop(0)[1], [""] * len(cells))
@@ -57,10 +57,10 @@ def _header_follows(source: Source, below: list[Row]) -> bool:
     return is_header(cells, source.hints) and not any(map(is_number, cells))
 
 
-def _skip_titles(source: Source, rows: list[Row], width: int) -> None:
+def _skip_titles(source: Source, rows: list[Row], numeric: Sequence[int]) -> None:
+    """`numeric` lists the columns in which a row of data has numbers."""
     for line, cells in rows:
-        numbers = sum(map(is_number, cells))
-        if len(cells) == width and numbers >= min(2, width - 1) and is_number(cells[-1]):
+        if numeric and all(i < len(cells) and is_number(cells[i]) for i in numeric):
             raise source.error("this looks like a row of data, but the header is below it.", line)
     source.note_lines("Text above the header was skipped", [line for line, _ in rows])
 

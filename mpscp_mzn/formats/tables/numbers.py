@@ -28,6 +28,8 @@ SPELLING = {
     )
     for mark, other in OTHER_MARK.items()
 }
+NOT_PLAIN = {mark: re.compile(rf"[^\d\n{mark}+-]|,(?!\d)") for mark in OTHER_MARK}
+NOT_A_GROUP = re.compile(r"[.,](?!\d{3}(?!\d))")
 LONGEST_NUMBER = 400
 
 
@@ -40,7 +42,9 @@ class Exact(str):
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     text = cell.translate(TYPOGRAPHY).strip()
-    found = {}
+    found: dict[str, float] = {}
+    if text.endswith(","):
+        return found  # "3," is prose or a list, though "3." is a number.
     for mark, other in OTHER_MARK.items():
         if len(text) <= LONGEST_NUMBER and SPELLING[mark].fullmatch(text):
             with suppress(ValueError):
@@ -72,9 +76,9 @@ class Numbers:
         self, column: Column, *, optional: bool = False, unbounded: bool = False, axis: str = ""
     ) -> Floats:
         """Blanks give NaN if `optional`. `axis` is "lat" or "lon" for a column of degrees."""
-        if not self._marks_in_doubt and "_" not in "".join(column.cells):
+        if cells := self._as_python_writes(column.cells):
             with suppress(ValueError):
-                plain = np.fromiter(map(float, column.cells), float, len(column.cells))
+                plain = np.fromiter(map(float, cells), float, len(cells))
                 if np.isfinite(plain).all():
                     return plain
         values = np.empty(len(column.cells))
@@ -101,6 +105,18 @@ class Numbers:
             raise self._source.error(
                 f"{column.label} is {quoted(column.cells[row])}, {cause}", column.lines[row]
             )
+
+    def _as_python_writes(self, cells: list[str]) -> list[str] | None:
+        """The quick way, for a column whose decimal mark is beyond doubt."""
+        text = "\n".join(cells)
+        if not self._marks_in_doubt:
+            return None if "_" in text else cells
+        mark = "," if "," in text else "."
+        chosen = self._source.hints.decimal
+        is_clear = mark not in text or chosen == mark or (not chosen and NOT_A_GROUP.search(text))
+        if not is_clear or NOT_PLAIN[mark].search(text):
+            return None
+        return [cell.replace(",", ".") for cell in cells]
 
     def _value(self, cell: str, optional: bool, unbounded: bool, axis: str) -> float:
         if optional and is_blank(cell):

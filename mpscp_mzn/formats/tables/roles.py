@@ -47,6 +47,13 @@ def _names_links(cells: list[str], found: set[str], hints: Hints) -> bool:
     )
 
 
+def numeric_columns(header: list[str], hints: Hints) -> list[int]:
+    """Where the positions or the measure are, as far as the headings tell."""
+    found = _candidates(header) | {r: _by_name(header, name) for r, name in hints.columns.items()}
+    roles = MEASURES if is_link_header(header, hints) else (*PLANE, *GLOBE)
+    return [column for role in roles for column in found.get(role, [])]
+
+
 def named_roles(source: Source, header: list[str], line: int | None) -> Roles:
     """The columns that the user's options point at."""
     roles: Roles = {}
