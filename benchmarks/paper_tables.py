@@ -172,8 +172,8 @@ def table_two(bench: Bench) -> tuple[list[Table], list[Row]]:
     _, rows = bench.study(CUT_SIZES, ["paper"], list(PUBLISHED_BY_CUTS))
     groups = grouped(rows, lambda row: (row.cuts, row.nodes))
     note = (
-        "Mean seconds in the solver, without start-up and flattening. Published: CPLEX 6.0 on a "
-        f"Sun Ultra-30, so compare rows, not machines. {TIME_OUTS} {bench.conditions(rows)}"
+        "Mean seconds in the solver, with its start-up but not flattening. Published: CPLEX 6.0 "
+        f"on a Sun Ultra-30, so compare rows, not machines. {TIME_OUTS} {bench.conditions(rows)}"
     )
 
     def cell(cuts: str, nodes: int) -> str:
@@ -210,7 +210,7 @@ def table_three(bench: Bench) -> tuple[list[Table], list[Row]]:
         f"scaled to, a 600 MHz Duron, so compare methods, not machines. {conditions} Althaus et "
         f"al.'s method is benchmarks/rival.py on PySCIPOpt {metadata.version('pyscipopt')}."
     )
-    search = "The same runs, counting only presolve and the solver."
+    search = "The same runs, counting only presolve and the solver, with its start-up."
     tables = [
         table("whole commands", lambda row: row.wall_seconds, whole),
         table("search alone", searching, search),
