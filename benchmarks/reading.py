@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import openpyxl
 import typer
 
@@ -82,35 +83,34 @@ def random_rows(count: int) -> Rows:
 
 
 def timed_read(path: Path, count: int) -> tuple[float, float]:
-    """CPU seconds, which other work on the machine hardly changes, and wall seconds."""
+    """The CPU and wall seconds of one read.
+
+    A small file is read many times, so that both sizes meet as much of the machine's noise.
+    """
+    reads = max(SIZES) // count
     cpu, wall = time.process_time(), time.perf_counter()
-    network = read(path)
-    seconds = time.process_time() - cpu, time.perf_counter() - wall
-    if len(network) != count:
-        raise SystemExit(f"{len(network)} of {count} points were read from {path}.")
-    return seconds
+    for _ in range(reads):
+        if len(read(path)) != count:
+            raise SystemExit(f"Not all {count} points were read from {path}.")
+    return (time.process_time() - cpu) / reads, (time.perf_counter() - wall) / reads
 
 
-def main(
-    repeats: Annotated[int, typer.Option(min=1, help="The quickest read counts.")] = 3,
-) -> None:
+def main(rounds: Annotated[int, typer.Option(min=1, help="The times are their mean.")] = 2) -> None:
     """Print a Markdown table of reading times."""
-    print(f"{machine()}\n")
+    print(machine()["hardware"], end="\n\n")
     print(f"| Format | CPU s, {SIZES[0]:,} | CPU s, {SIZES[1]:,} | CPU ratio | Wall ratio |")
     print("| --- | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
+        paths = {count: Path(folder, str(count)) for count in SIZES}
         for name, write in WRITERS.items():
-            cpu, wall = [], []
-            for count in SIZES:
-                path = Path(folder, str(count))
+            for count, path in paths.items():
                 write(path, random_rows(count))
-                runs = [timed_read(path, count) for _ in range(repeats)]
-                cpu.append(min(seconds for seconds, _ in runs))
-                wall.append(min(seconds for _, seconds in runs))
+            read(paths[SIZES[0]])  # The format's reader is imported on first use.
+            runs = [[timed_read(paths[count], count) for count in SIZES] for _ in range(rounds)]
+            small, large = np.mean(runs, axis=0)
+            cpu, wall = large / small
             print(
-                f"| {name} | {cpu[0]:.3f} | {cpu[1]:.2f} "
-                f"| {cpu[1] / cpu[0]:.1f} | {wall[1] / wall[0]:.1f} |",
-                flush=True,
+                f"| {name} | {small[0]:.3f} | {large[0]:.2f} | {cpu:.1f} | {wall:.1f} |", flush=True
             )
 
 

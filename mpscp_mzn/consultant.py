@@ -13,7 +13,7 @@ from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.model.data import ModelData, links_from
 from mpscp_mzn.model.render import Dialect, render_model
-from mpscp_mzn.search import Search
+from mpscp_mzn.search import HONEST_BOUND, Search
 from mpscp_mzn.settings import Settings, available_cores
 from mpscp_mzn.solvers import catalogue
 from mpscp_mzn.solvers.driver import find_minizinc
@@ -111,7 +111,9 @@ class Consultant:
             case Found(values):
                 self._weigh_plan(values, search, data)
             case Bounded(objective):
-                bound = min(data.total_for(objective, self._dialect), data.dropped_bound)
+                bound = data.total_for(objective, self._dialect)
+                if bound <= search.total * HONEST_BOUND:
+                    bound = min(bound, data.dropped_bound)
                 statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
                 search.offer_bound(bound, "solver")
             case Unsatisfiable() if not search.has_plan:

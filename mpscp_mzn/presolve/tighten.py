@@ -163,11 +163,15 @@ class _Tightening:
             # The known plan is proved. The solver still gets it with its closest rivals, which
             # costs little, and would expose a false proof by finding a better plan.
             self.proved = True
-            self.bound = max(self.bound, before.base + too_dear)
+            self.bound = max(self.bound, min(self.reduced.base, self.dropped_bound))
+            # Links that have become free may make a better plan than the known one.
+            chosen = np.isin(before.keys, self.reduced.fixed @ [len(floors), 1])
+            before = replace(before, planned=chosen)
             rivals = np.argsort(np.where(before.planned, np.inf, bounds.with_link), kind="stable")
             kept[rivals[:RIVAL_LINKS]] = True
             self.reduced = simplify(before.keeping(kept))
 
+        self.search.offer_plan(self.reduced.tree(self.reduced.planned), "heuristic")
         self.listed = np.isin(self.reduced.keys, before.keys[self.listed]) | self.reduced.planned
         carried = (cut.carried_to(self.reduced) for cut in self.cuts)
         self.cuts = [cut for cut in carried if cut is not None]

@@ -39,6 +39,7 @@ LONGEST_MESSAGE = 2**28
 
 def find_minizinc(path: str | os.PathLike[str] | None = None) -> minizinc.Driver:
     """The MiniZinc at this path (the program or its folder), or else the one on the PATH."""
+    cure = f"{install_minizinc()} or name one with --minizinc PATH."
     try:
         if path is None:
             driver = minizinc.Driver.find()
@@ -47,14 +48,12 @@ def find_minizinc(path: str | os.PathLike[str] | None = None) -> minizinc.Driver
         else:
             driver = minizinc.Driver(Path(path).absolute())
     except minizinc.ConfigurationError as error:
-        raise SolverError(f"{error} {install_minizinc()}") from None
+        raise SolverError(f"{error} {cure}") from None
     except (AssertionError, OSError):
-        raise SolverError(
-            f"{path or 'minizinc'} does not run as MiniZinc. {install_minizinc()}"
-        ) from None
+        raise SolverError(f"{path or 'minizinc'} does not run as MiniZinc. {cure}") from None
     if driver is None:
         where = "on the PATH" if path is None else f"in {path}"
-        raise SolverError(f"MiniZinc was not found {where}. {install_minizinc()}")
+        raise SolverError(f"MiniZinc was not found {where}. {cure}")
     return driver
 
 
