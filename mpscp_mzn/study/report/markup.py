@@ -41,12 +41,11 @@ def latex(tables: Iterable[Table], warnings: Sequence[str] = ()) -> str:
         lines.append(rf"\noindent\textbf{{Warning:}} {_latex_text(warning)}\par")
     for table in tables:
         columns = "".join("l" if left else "r" for left in _flush_left(table))
-        headings, *body = (
-            " & ".join(map(_latex_text, row)) + r" \\" for row in (table.headings, *table.rows)
-        )
+        headings = " & ".join(map(_latex_heading, table.headings, columns)) + r" \\"
+        body = [" & ".join(map(_latex_text, row)) + r" \\" for row in table.rows]
         lines += [
             "",
-            r"\begin{table}\centering\footnotesize",
+            r"\begin{table}\centering\footnotesize\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{_latex_text(f'{table.title}. {table.note}'.strip())}}}",
             rf"\begin{{tabular}}{{{columns}}}",
             *(r"\toprule", headings, r"\midrule", *body, r"\bottomrule"),
@@ -62,6 +61,12 @@ def _flush_left(table: Table) -> list[bool]:
 
 def _markdown_text(text: str) -> str:
     return MARKDOWN_SYNTAX.sub(r"\\\g<0>", printable(text))
+
+
+def _latex_heading(text: str, alignment: str) -> str:
+    """On two lines, so that the table fits the page."""
+    lines = r"\\".join(map(_latex_text, text.split(" ", 1)))
+    return rf"\shortstack[{alignment}]{{{lines}}}" if " " in text else lines
 
 
 def _latex_text(text: str) -> str:
