@@ -131,8 +131,8 @@ def test_a_shared_start_is_plain_text_in_the_key(tmp_path):
 
 
 def test_each_label_is_nearest_to_its_own_node():
-    points = np.array([(0, 0), (7, 4), (-50, -50), (50, 50), (-50, 50)])
-    figure = draw(plan_of(Network.from_points(points, ids=["left", "up", "c", "d", "e"])))
+    points = np.array([(0, 0), (4.5, -0.1), (-50, -50), (50, 50), (-50, 50)])
+    figure = draw(plan_of(Network.from_points(points, ids=["left", "right", "c", "d", "e"])))
     FigureCanvasAgg(figure).draw()
     spots = figure.axes[0].transData.transform(points)
     for node, label in enumerate(figure.axes[0].texts):
