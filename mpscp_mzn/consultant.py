@@ -57,6 +57,7 @@ class Consultant:
         job = self._job(data, self._dialect, seconds)
         search.enter(self._solver.title)
         started, statistics = search.clock.elapsed, search.statistics
+        statistics.start_total = search.total if search.has_plan else None
         reports = run_job(job, stop=lambda: search.clock.stopped or search.close_enough)
         try:
             with closing(reports):

@@ -34,6 +34,7 @@ class Statistics:
     solver_origin: str | None = None
     solver_version: str | None = None
     minizinc_version: str | None = None
+    start_total: float | None = None
     solver_total: float | None = None
     solver_bound: float | None = None
     bound_from: BoundFrom | None = None

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpscp_mzn import trees
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
@@ -59,7 +58,7 @@ def strong_data(network: Network, tightened: Tightened) -> ModelData:
     layout = Layout(reduced)
     terms = [cut.terms(layout) for cut in tightened.cuts]
     known_excess = reduced.excess(reduced.planned)
-    start_levels, start_arcs = _known_plan(layout)
+    start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
     values = _nodes(network) | {
         "floor_power": reduced.floors,
         "fixed_ends": reduced.fixed.ravel() + 1,
@@ -96,19 +95,6 @@ def links_from(link_ends: Sequence[int]) -> Ints:
 
 def _nodes(network: Network) -> dict[str, object]:
     return {"data_format": DATA_FORMAT, "n": len(network), "name": network.ids}
-
-
-def _known_plan(layout: Layout) -> tuple[Ints, Ints]:
-    """The levels that the known plan reaches, and its parent arcs."""
-    reduced = layout.reduced
-    links = reduced.links[reduced.planned]
-    powers = trees.largest_at_each_node(len(reduced.floors), links, reduced.powers[reduced.planned])
-    _, parents = trees.orient(reduced.part_count, reduced.part[links], reduced.root_part)
-    upward = np.array(parents)[layout.tail_part] == layout.head_part
-    return (
-        np.flatnonzero(layout.level_power <= powers[layout.level_node]),
-        np.flatnonzero(np.repeat(reduced.planned, 2) & upward),
-    )
 
 
 def _members(owner_of_arc: Ints, count: int) -> list[set[int]]:

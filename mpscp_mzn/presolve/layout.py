@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.reduced import Reduced
 
@@ -56,6 +57,15 @@ class Layout:
     def steps(self, extras: Floats) -> Floats:
         """Each level's cost over the level below, given its cost over the floor."""
         return np.where(self.is_lowest, extras, np.diff(extras, prepend=0))
+
+    def values_of(self, chosen: Bools) -> tuple[Bools, Bools]:
+        """The levels that a plan reaches, and its parent arcs."""
+        reduced = self.reduced
+        links = reduced.links[chosen]
+        powers = trees.largest_at_each_node(len(reduced.floors), links, reduced.powers[chosen])
+        _, parents = trees.orient(reduced.part_count, reduced.part[links], reduced.root_part)
+        upward = np.array(parents)[self.tail_part] == self.head_part
+        return self.level_power <= powers[self.level_node], np.repeat(chosen, 2) & upward
 
     def arcs_leaving(self, inside: Bools) -> Ints:
         """The arcs from these nodes to the others, found from the smaller side."""
