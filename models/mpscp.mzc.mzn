@@ -11,14 +11,14 @@ NODE: root;                         % the source of the flow
 array[NODE, NODE] of float: power;  % what i needs to reach j; -1 if it cannot
 float: known_total;                 % the total power of some connected plan
 
-constraint assert(known_total >= 0, "known_total must not be negative.");
+constraint assert(known_total >= 0.0, "known_total must not be negative.");
 
 array[NODE, NODE] of int: reaches;  % the plan
 
 array[NODE] of float: node_power =
   [max([0.0] ++ [power[i,j] | j in NODE where reaches[i,j] = 1]) | i in NODE];
 
-test gets_to(NODE: i, NODE: j) = power[i,j] >= 0 /\ node_power[i] >= power[i,j];
+test gets_to(NODE: i, NODE: j) = power[i,j] >= 0.0 /\ node_power[i] >= power[i,j];
 test linked(NODE: i, NODE: j) = gets_to(i,j) /\ gets_to(j,i);
 
 function set of NODE: spread(set of NODE: newest, set of NODE: others) =

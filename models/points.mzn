@@ -18,7 +18,7 @@ array[int] of float: y;
 float: kappa;                       % power = distance ^ kappa
 
 constraint assert(length(x) = length(y), "x and y must be equally long.");
-constraint assert(length(x) > 0 /\ kappa > 0, "Give a node, and a positive kappa.");
+constraint assert(length(x) > 0 /\ kappa > 0.0, "Give a node, and a positive kappa.");
 
 int: n = length(x);
 set of int: NODE = 1..n;
@@ -44,7 +44,7 @@ bool: is_linear = occurs(mzn_opt_only_range_domains);
 
 %--- Arcs ----------------------------------------------------------------------
 
-test is_link(NODE: i, NODE: j) = i != j /\ power[i,j] >= 0 /\ power[j,i] >= 0;
+test is_link(NODE: i, NODE: j) = i != j /\ power[i,j] >= 0.0 /\ power[j,i] >= 0.0;
 array[NODE] of set of NODE: neighbours =
   [{j | j in NODE where is_link(i,j)} | i in NODE];
 
@@ -67,7 +67,7 @@ function NODE: ancestor(NODE: i, NODE: j) =
 
 % Solvers' tolerances are absolute, so costs are counted in a unit that suits them.
 float: resolution = 100000.0;
-float: unit = if known_total > 0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
+float: unit = if known_total > 0.0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
 
 % A MIP solver cannot weigh costs that lie too far apart. The result says so in
 % the rare case that a plan needs a power above this ceiling.
@@ -122,7 +122,7 @@ predicate forbid_link(NODE: i, NODE: j) = flow[i,j] = 0 /\ flow[j,i] = 0;
 predicate power_at_most(NODE: i, float: p) =
   forall(j in neighbours[i] where power[i,j] > p)(reaches[i,j] = 0);
 predicate power_at_least(NODE: i, float: p) =
-  p <= 0 \/ sum(j in neighbours[i] where power[i,j] >= p)(reaches[i,j]) >= 1;
+  p <= 0.0 \/ sum(j in neighbours[i] where power[i,j] >= p)(reaches[i,j]) >= 1;
 
 % For example:
 %   constraint forbid_link(node("1"), node("2"));

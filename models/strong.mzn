@@ -73,7 +73,7 @@ function set of ARC: arcs_from_level(LEVEL: k) =
 
 % Solvers' tolerances are absolute, so costs are counted in a unit that suits them.
 float: resolution = 100000.0;
-float: unit = if known_excess > 0 then known_excess / resolution else 1.0 endif;
+float: unit = if known_excess > 0.0 then known_excess / resolution else 1.0 endif;
 
 % A power above known_excess is in no better plan, and need only count as too much.
 function float: in_units(float: p) =

@@ -98,7 +98,7 @@ def test_tiny_networks(name, solver, formulation):
 def awkward_points(name):
     points = np.random.default_rng(5).random((7, 2))
     if name == "30 orders of magnitude":
-        return points * np.logspace(-3.5, 4.5, 7)[:, None]
+        return points * np.logspace(-1, 7, 7)[:, None]
     return points * 300 + [691_000, 5_334_000] if name == "UTM" else points * 1e-6
 
 
