@@ -31,9 +31,6 @@ constraint assert(known_total >= 0.0, "known_total must not be negative.");
 % so leave it false if you add one.
 bool: unedited = false;
 
-% True on MIP solvers: only their library sets this option.
-bool: is_linear = occurs(mzn_opt_only_range_domains);
-
 %--- Arcs ----------------------------------------------------------------------
 
 test is_link(NODE: i, NODE: j) = i != j /\ power[i,j] >= 0.0 /\ power[j,i] >= 0.0;
@@ -61,11 +58,13 @@ function NODE: ancestor(NODE: i, NODE: j) =
 float: resolution = 100000.0;
 float: unit = if known_total > 0.0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
 
-% A MIP solver cannot weigh costs that lie too far apart. The result says so in
-% the rare case that a plan needs a power above this ceiling.
+% Binary fractions add up without error. Rounding down keeps every bound true.
+function float: rounded(float: units) = floor(units * 16384) / 16384.0;
+
+% Solvers cannot weigh costs that lie too far apart. Should a plan ever need a
+% power above this ceiling, the output says so, and what to do.
 float: ceiling = 100000 * resolution * unit;
-function float: in_units(float: p) =
-  (if is_linear then min(p, ceiling) else p endif) / unit;
+function float: in_units(float: p) = rounded(min(p, ceiling) / unit);
 
 % (11) What reaching j adds to reaching its ancestor.
 function float: increment(NODE: i, NODE: j) =
@@ -165,6 +164,9 @@ constraint :: "(19) at least n - 2 arcs go beyond the nearest neighbour"
 
 %--- Search --------------------------------------------------------------------
 
+% True on MIP solvers: only their library sets this option.
+bool: is_linear = occurs(mzn_opt_only_range_domains);
+
 % Propagating the flow sums cannot show that a network is split. Depths can:
 % in a part that is cut off from the root, they grow without end.
 % A MIP solver is faster without them, so for it this set is empty.
@@ -215,4 +217,4 @@ output [name[i] ++ ": \(node_power[i])\n" | i in NODE];
 output ["total_power = \(sum(node_power))\n"];
 output ["% Powers above `ceiling` were counted too low, so this plan may not be the " ++
         "best.\n% Set known_total to its total, and solve again.\n"
-        | p in [max(node_power)] where is_linear /\ p > ceiling];
+        | p in [max(node_power)] where p > ceiling];

@@ -75,9 +75,12 @@ function set of ARC: arcs_from_level(LEVEL: k) =
 float: resolution = 100000.0;
 float: unit = if known_excess > 0.0 then known_excess / resolution else 1.0 endif;
 
+% Binary fractions add up without error. Rounding down keeps every bound true.
+function float: rounded(float: units) = floor(units * 16384) / 16384.0;
+
 % A power above known_excess is in no better plan, and need only count as too much.
 function float: in_units(float: p) =
-  if p > known_excess then 2 * resolution else p / unit endif;
+  if p > known_excess then 2 * resolution else rounded(p / unit) endif;
 
 array[LEVEL] of float: extra =
   [in_units(level_power[k] - floor_power[level_node[k]]) | k in LEVEL];

@@ -75,6 +75,14 @@ def test_edits_are_safe_until_the_switch_is_turned(tmp_path):
     assert "UNSATISFIABLE" in solved(switched + edit)
 
 
+def test_a_plan_beyond_the_ceiling_is_flagged(tmp_path):
+    (tmp_path / "far.csv").write_text("from,to,distance\na,b,1\nb,c,1\na,c,1000\n")
+    model = export(tmp_path / "far.csv", tmp_path) / "mpscp.mzn"
+    assert "may not be the best" not in minizinc(tmp_path, "mpscp.mzn", "far.dzn")
+    model.write_text(model.read_text() + "constraint forbid_link(1, 2);")
+    assert "may not be the best" in minizinc(tmp_path, "mpscp.mzn", "far.dzn")
+
+
 def test_ids_stay_text(tmp_path):
     ids = ["=1+1", 'a"b', "$x$", "</svg>", "{{x}}", r"\(n)", "é 日本", "tab\there", "%", "b\x07d"]
     rows = [{"id": name, "x": at, "y": 0} for at, name in enumerate(ids)]
