@@ -54,12 +54,15 @@ function NODE: ancestor(NODE: i, NODE: j) =
 
 %--- Costs ---------------------------------------------------------------------
 
-% Solvers' tolerances are absolute, so costs are counted in a unit that suits them.
-float: resolution = 100000.0;
-float: unit = if known_total > 0.0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
+% True on MIP solvers: only their library sets this option.
+bool: is_linear = occurs(mzn_opt_only_range_domains);
 
-% Binary fractions add up without error. Rounding down keeps every bound true.
-function float: rounded(float: units) = floor(units * 16384) / 16384.0;
+% Costs are counted in a unit that suits the solver. A MIP solver's tolerances
+% are absolute. Gecode takes a rounding error in a sum for a contradiction, so
+% it gets whole numbers; rounding down keeps its bound true of the real powers.
+float: resolution = if is_linear then 100000.0 else 1000000000.0 endif;
+function float: rounded(float: units) = if is_linear then units else floor(units) endif;
+float: unit = if known_total > 0.0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
 
 % Solvers cannot weigh costs that lie too far apart. Should a plan ever need a
 % power above this ceiling, the output says so, and what to do.
@@ -163,9 +166,6 @@ constraint :: "(19) at least n - 2 arcs go beyond the nearest neighbour"
   sum(i in NODE, j in neighbours[i] where j != nearest(i))(reaches[i,j]) >= n - 2;
 
 %--- Search --------------------------------------------------------------------
-
-% True on MIP solvers: only their library sets this option.
-bool: is_linear = occurs(mzn_opt_only_range_domains);
 
 % Propagating the flow sums cannot show that a network is split. Depths can:
 % in a part that is cut off from the root, they grow without end.

@@ -71,12 +71,15 @@ function set of ARC: arcs_from_level(LEVEL: k) =
 
 %--- Costs ---------------------------------------------------------------------
 
-% Solvers' tolerances are absolute, so costs are counted in a unit that suits them.
-float: resolution = 100000.0;
-float: unit = if known_excess > 0.0 then known_excess / resolution else 1.0 endif;
+% True on MIP solvers: only their library sets this option.
+bool: is_linear = occurs(mzn_opt_only_range_domains);
 
-% Binary fractions add up without error. Rounding down keeps every bound true.
-function float: rounded(float: units) = floor(units * 16384) / 16384.0;
+% Costs are counted in a unit that suits the solver. A MIP solver's tolerances
+% are absolute. Gecode takes a rounding error in a sum for a contradiction, so
+% it gets whole numbers; rounding down keeps its bound true of the real powers.
+float: resolution = if is_linear then 100000.0 else 1000000000.0 endif;
+function float: rounded(float: units) = if is_linear then units else floor(units) endif;
+float: unit = if known_excess > 0.0 then known_excess / resolution else 1.0 endif;
 
 % A power above known_excess is in no better plan, and need only count as too much.
 function float: in_units(float: p) =
@@ -132,9 +135,6 @@ constraint :: "(17), (18) each set of parts has a way out"
       - sum(a in cut_returns[c])(to_parent[a]) >= 1);
 
 %--- Search --------------------------------------------------------------------
-
-% True on MIP solvers: only their library sets this option.
-bool: is_linear = occurs(mzn_opt_only_range_domains);
 
 % Propagating the flow sums cannot show that a network is split. Depths can:
 % in a part that is cut off from the root, they grow without end.

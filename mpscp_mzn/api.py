@@ -14,7 +14,8 @@ from mpscp_mzn import pipeline
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.model.choices import CutList, choose_model
 from mpscp_mzn.network import Network
-from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Settings
+from mpscp_mzn.saved_plan import SavedPlan
+from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
 from mpscp_mzn.solution import Solution
 
 FilePath = str | os.PathLike[str]
@@ -34,6 +35,10 @@ def solve(
     seed: int = 0,
     minizinc: FilePath | None = None,
     keep: FilePath | None = None,
+    method: str = "auto",
+    window: int = DEFAULT_WINDOW,
+    scheduler: str | None = None,
+    start: Solution | FilePath | None = None,
     on_plan: Callable[[Solution], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Solution:
@@ -41,7 +46,8 @@ def solve(
 
     `network` may also be an (n, 2) or (n, 3) array of points, for which kappa is 4. `on_plan`
     is called with the first plan and each better one. Setting `stop` ends the search early,
-    with the best plan so far. Raises InputError, InfeasibleError or SolverError.
+    with the best plan so far. `start` is `--from`: an earlier solution, or a saved plan's path.
+    Raises InputError, InfeasibleError or SolverError.
     """
     includes = [include] if isinstance(include, str | os.PathLike) else include
     settings = Settings(
@@ -54,9 +60,12 @@ def solve(
         seed=seed,
         minizinc=minizinc,
         keep=keep,
+        method=method,
+        window=window,
+        scheduler=scheduler,
     )
     clock = Clock(settings.time_limit, stop)
-    return pipeline.run(_as_network(network), settings, clock, on_plan=on_plan)
+    return pipeline.run(_as_network(network), settings, clock, on_plan=on_plan, start=_saved(start))
 
 
 async def solve_async(network: Network | ArrayLike, **options: Any) -> Solution:
@@ -95,6 +104,16 @@ def bound(
         minizinc=minizinc,
     )
     return pipeline.relaxation_bound(_as_network(network), settings, Clock(settings.time_limit))
+
+
+def _saved(start: Solution | FilePath | None) -> SavedPlan | None:
+    if start is None:
+        return None
+    if isinstance(start, Solution):
+        return SavedPlan.of(start)
+    from mpscp_mzn.formats.plans.loading import load_plan
+
+    return load_plan(start)
 
 
 def _as_network(network: Network | ArrayLike) -> Network:

@@ -33,7 +33,10 @@ class Consultant:
         self._driver = find_minizinc(settings.minizinc)
         listed = catalogue.listed_by(self._driver)
         self._solver = catalogue.pick(settings.solver, catalogue.catalogue(listed))
-        self._dialect: Dialect = "portable" if settings.model.includes else self._solver.dialect
+        self._dialect: Dialect = self._solver.dialect
+        self._units: Dialect = self._dialect
+        if settings.model.includes:
+            self._dialect, self._units = "portable", "cp" if self._units == "cp" else "mip"
         assert self._solver.configuration is not None
         self._is_parallel = "-p" in self._solver.configuration.stdFlags
         self._threads = (settings.threads or available_cores()) if self._is_parallel else 1
@@ -112,7 +115,7 @@ class Consultant:
             case Found(values):
                 self._weigh_plan(values, search, data)
             case Bounded(objective):
-                bound = data.total_for(objective, self._dialect)
+                bound = data.total_for(objective, self._units)
                 if bound <= search.total * HONEST_BOUND:
                     bound = min(bound, data.dropped_bound)
                 statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
@@ -137,6 +140,6 @@ class Consultant:
             search.doubt(f"{title} gave a plan that does not connect the network.")
             return
         statistics.solver_total = min(total, statistics.solver_total or total)
-        counted = data.total_for(values["objective"], self._dialect)
+        counted = data.total_for(values["objective"], self._units)
         if total > counted * MISCOUNTED and not is_constrained:
             search.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")

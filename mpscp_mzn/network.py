@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mpscp_mzn.arrays import Floats, Nodes
+from mpscp_mzn.arrays import Floats, Ints, Nodes
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.lengths import METRES_IN
 from mpscp_mzn.link_table import LinkTable
@@ -105,19 +105,8 @@ class Network:
 
     def power(self, senders: Nodes, receivers: Nodes) -> Floats:
         """What each sender needs to reach its receiver: infinity if it cannot or may not."""
-        if self.budget is not None:
-            cost = self.budget.cost(self._setting(self.budget, senders, receivers))
-            return np.where(senders == receivers, 0.0, cost)
-        if self.kappa is None:
-            assert self.table is not None
-            needed = self.table.between(senders, receivers)
-        else:
-            squared = self._squared_distance_in_range(senders, receivers)
-            # No square root on the way, so that equal distances give exactly equal powers.
-            needed = np.asarray(squared ** (self.kappa / 2))
-        if not self._has_power_caps:
-            return needed
-        return np.where(needed <= self.max_power[senders] * CAP_SLACK, needed, np.inf)
+        needed = self._power_for(senders, self._obstacle(senders, receivers))
+        return needed if self.budget is None else np.where(senders == receivers, 0.0, needed)
 
     def dbm(self, senders: Nodes, receivers: Nodes) -> Floats | None:
         """The setting behind each `power`, or None without a link budget.
@@ -126,15 +115,31 @@ class Network:
         """
         if self.budget is None:
             return None
-        return np.where(
-            senders == receivers, -np.inf, self._setting(self.budget, senders, receivers)
-        )
+        setting = self._setting(self.budget, senders, self._obstacle(senders, receivers))
+        return np.where(senders == receivers, -np.inf, setting)
 
     def distance(self, senders: Nodes, receivers: Nodes) -> Floats | None:
         """The length of each link, or None if the network has no distances."""
         if self.kappa is None:
             return None
         return np.sqrt(self._squared_distance(senders, receivers))
+
+    def power_to_cover(self, senders: Nodes, lengths: Floats) -> Floats:
+        """What each sender needs for a link this long, in a network with distances."""
+        assert self.kappa is not None
+        return self._power_for(senders, lengths**2)
+
+    def part(self, nodes: Ints) -> Network:
+        """The network of only these nodes, for a network of points."""
+        assert self.coordinates is not None
+        return replace(
+            self,
+            ids=tuple(self.ids[node] for node in nodes.tolist()),
+            coordinates=self.coordinates[nodes],
+            max_power=self.max_power[nodes],
+            max_range=self.max_range[nodes],
+            geographic=None if self.geographic is None else self.geographic[nodes],
+        )
 
     def uncapped(self) -> Network:
         """The same network with no limit on any node's power or range."""
@@ -149,12 +154,28 @@ class Network:
     def _has_range_caps(self) -> bool:
         return bool(np.isfinite(self.max_range).any())
 
-    def _setting(self, budget: LinkBudget, senders: Nodes, receivers: Nodes) -> Floats:
+    def _obstacle(self, senders: Nodes, receivers: Nodes) -> Floats:
+        """What a link has to overcome: its squared length, or else its entry in the table."""
         if self.kappa is None:
             assert self.table is not None
-            loss = self.table.between(senders, receivers)
-        else:
-            lengths = np.sqrt(self._squared_distance_in_range(senders, receivers))
+            return self.table.between(senders, receivers)
+        return self._squared_distance(senders, receivers)
+
+    def _power_for(self, senders: Nodes, obstacle: Floats) -> Floats:
+        if self.budget is not None:
+            return self.budget.cost(self._setting(self.budget, senders, obstacle))
+        needed = obstacle
+        if self.kappa is not None:
+            # No square root on the way, so that equal distances give exactly equal powers.
+            needed = np.asarray(self._in_range(senders, obstacle) ** (self.kappa / 2))
+        if not self._has_power_caps:
+            return needed
+        return np.where(needed <= self.max_power[senders] * CAP_SLACK, needed, np.inf)
+
+    def _setting(self, budget: LinkBudget, senders: Nodes, obstacle: Floats) -> Floats:
+        loss = obstacle
+        if self.kappa is not None:
+            lengths = np.sqrt(self._in_range(senders, obstacle))
             loss = budget.loss_over(lengths * METRES_IN[self.length_unit or "m"], self.kappa)
         setting = budget.setting(loss)
         if not self._has_power_caps:
@@ -162,8 +183,7 @@ class Network:
         cap = decibel_milliwatts(self.max_power[senders] * CAP_SLACK)
         return np.where(setting <= cap + DB_SLACK, setting, np.inf)
 
-    def _squared_distance_in_range(self, senders: Nodes, receivers: Nodes) -> Floats:
-        squared = self._squared_distance(senders, receivers)
+    def _in_range(self, senders: Nodes, squared: Floats) -> Floats:
         if not self._has_range_caps:
             return squared
         return np.where(np.sqrt(squared) <= self.max_range[senders] * CAP_SLACK, squared, np.inf)

@@ -5,21 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
+from typing import TYPE_CHECKING
 
 from mpscp_mzn import feasibility
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.model.data import ModelData, paper_data, strong_data
-from mpscp_mzn.model.render import HEADROOM
+from mpscp_mzn.exact import ExactMethod, check_size, prepare
+from mpscp_mzn.model.data import ModelData
 from mpscp_mzn.network import Network
-from mpscp_mzn.presolve.candidates import reduce_network
+from mpscp_mzn.presolve.candidates import TooManyLinksError
 from mpscp_mzn.presolve.quick_bound import quick_bound
+from mpscp_mzn.saved_plan import SavedPlan
 from mpscp_mzn.search import Search
 from mpscp_mzn.settings import Settings
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.solution import Method, Solution
 
-PAPER_NODE_LIMIT = 300
+if TYPE_CHECKING:
+    from mpscp_mzn.local.earlier import Earlier
+
+EXACT_UP_TO = 1500
+WINDOW_SOLVER = "highs"
 
 Listener = Callable[[Search], None]
 
@@ -30,39 +37,10 @@ def run(
     clock: Clock,
     on_progress: Listener = lambda search: None,
     on_plan: Callable[[Solution], object] | None = None,
+    start: SavedPlan | None = None,
 ) -> Solution:
-    from mpscp_mzn.consultant import Consultant
-
-    root = settings.root_in(network)
-    announced = math.inf
-
-    def listen(search: Search) -> None:
-        nonlocal announced
-        on_progress(search)
-        if on_plan is not None and search.total < announced:
-            announced = search.total
-            on_plan(_solution(search, settings, consultant.name, root))
-
-    _check_size(network, settings)
-    tree = feasibility.spanning_tree(network)
-    consultant = Consultant(settings)
-    search = _start(network, tree, settings, clock, listen)
-    consultant.introduce(search)
-    data = _prepare(search, settings)
-    try:
-        while data is not None and not search.finished:
-            consultant.solve(search, data)
-            data = _rescaled(search, data, root) if settings.model.includes else None
-    except SolverError as error:
-        if search.has_plan:
-            error.solution = _solution(search, settings, consultant.name, root)
-        raise
-    if not search.has_plan:
-        raise SolverError(
-            "The search ended before any plan met the included constraints. "
-            "Allow more time, or try another --solver."
-        )
-    return _solution(search, settings, consultant.name, root)
+    """`start` is a saved plan for this network, or for an earlier state of it."""
+    return _Run(network, settings, clock, on_progress, on_plan, start).solve()
 
 
 def relaxation_bound(network: Network, settings: Settings, clock: Clock) -> float:
@@ -75,71 +53,127 @@ def relaxation_bound(network: Network, settings: Settings, clock: Clock) -> floa
 
 def model_data(network: Network, settings: Settings, clock: Clock) -> ModelData:
     """The data that `solve` would hand to MiniZinc."""
-    _check_size(network, settings)
+    check_size(network, settings)
     settings.root_in(network)
-    search = _start(network, feasibility.spanning_tree(network), settings, clock)
-    data = _prepare(search, settings)
+    data = prepare(_search(network, feasibility.spanning_tree(network), settings, clock), settings)
     if data is None:
         raise InputError("Time ran out before the data was ready. Raise --time-limit.")
     return data
 
 
-def _check_size(network: Network, settings: Settings) -> None:
-    if settings.model.formulation == "paper" and len(network) > PAPER_NODE_LIMIT:
-        raise InputError(
-            f"The paper formulation takes at most {PAPER_NODE_LIMIT} nodes, and this network has "
-            f"{len(network)}. Use --formulation strong."
+class _Run:
+    def __init__(
+        self,
+        network: Network,
+        settings: Settings,
+        clock: Clock,
+        on_progress: Listener,
+        on_plan: Callable[[Solution], object] | None,
+        start: SavedPlan | None,
+    ) -> None:
+        self._settings, self._on_progress, self._on_plan = settings, on_progress, on_plan
+        self._root = settings.root_in(network)
+        check_size(network, settings)
+        self._method = _method(network, settings, start)
+        self._solver = WINDOW_SOLVER
+        self._announced = math.inf
+        self._minimum_tree = feasibility.spanning_tree(network)
+        self._search = _search(network, self._minimum_tree, settings, clock)
+        self._earlier = None if start is None else self._take_up(start)
+
+    def solve(self) -> Solution:
+        try:
+            if self._method == "exact":
+                self._solve_exactly()
+            if self._method == "local":
+                self._solve_locally()
+        except SolverError as error:
+            if self._search.has_plan and self._search.stage != "starting":
+                error.solution = self._solution()
+            raise
+        if not self._search.has_plan:
+            raise SolverError(
+                "The search ended before any plan met the included constraints. "
+                "Allow more time, or try another --solver."
+            )
+        return self._solution()
+
+    def _take_up(self, start: SavedPlan) -> Earlier:
+        from mpscp_mzn.local.earlier import fit
+
+        search = self._search
+        earlier = fit(start, search.network, self._minimum_tree)
+        search.notes += earlier.notes
+        # Under the user's own constraints, only the solver can tell what is a plan.
+        if self._method == "local" or search.total_of(earlier.tree) <= search.total < math.inf:
+            search.start_from(earlier.tree)
+        return earlier
+
+    def _solve_exactly(self) -> None:
+        exact = ExactMethod(self._search, self._settings)
+        self._solver = exact.solver
+        self._search.listener = self._listen
+        try:
+            exact.run()
+        except TooManyLinksError as error:
+            self._search.note(f"{error} The local method ran instead.")
+            self._method, self._solver = "local", WINDOW_SOLVER
+
+    def _solve_locally(self) -> None:
+        from mpscp_mzn.local.method import LocalMethod
+
+        search = self._search
+        if self._settings.solver.lower() != WINDOW_SOLVER:
+            from mpscp_mzn.consultant import Consultant
+
+            search.note(
+                f"The local method solves its windows on {WINDOW_SOLVER}, without MiniZinc, so "
+                f"{Consultant(self._settings).name} did not run. --method exact would use it."
+            )
+        search.listener = self._listen
+        search.enter("local method")
+        disturbed = None if self._earlier is None else self._earlier.disturbed
+        LocalMethod(search, self._settings, self._minimum_tree).run(disturbed)
+
+    def _listen(self, search: Search) -> None:
+        self._on_progress(search)
+        if self._on_plan is not None and search.total < self._announced:
+            self._announced = search.total
+            self._on_plan(self._solution())
+
+    def _solution(self) -> Solution:
+        search, model = self._search, self._settings.model
+        solution = Solution(
+            network=search.network,
+            tree=search.tree,
+            last_reached=search.last_reached,
+            root=self._root,
+            lower_bound=search.bound,
+            mst_power=search.mst_power,
+            found_by=search.found_by,
+            solver=self._solver,
+            formulation=model.formulation,
+            method=self._method,
+            cuts=model.cuts,
+            seconds=search.clock.elapsed,
+            notes=(*search.network.notes, *model.notes, *search.notes),
+            statistics=replace(search.statistics, bound_from=search.bound_from),
         )
+        if self._earlier is None:
+            return solution
+        changed = compress(search.network.ids, self._earlier.differing(solution.powers))
+        return replace(solution, changed=tuple(changed), removed=self._earlier.removed)
 
 
-def _start(
-    network: Network,
-    tree: Ints,
-    settings: Settings,
-    clock: Clock,
-    listener: Listener = lambda search: None,
-) -> Search:
+def _method(network: Network, settings: Settings, start: SavedPlan | None) -> Method:
+    if settings.method == "exact" or settings.model.formulation == "paper":
+        return "exact"
+    is_small_and_new = len(network) <= EXACT_UP_TO and start is None
+    return "exact" if settings.method == "auto" and is_small_and_new else "local"
+
+
+def _search(network: Network, tree: Ints, settings: Settings, clock: Clock) -> Search:
     is_constrained = bool(settings.model.includes)
-    search = Search(network, tree, clock, settings.gap, listener, is_constrained=is_constrained)
+    search = Search(network, tree, clock, settings.gap, is_constrained=is_constrained)
     search.offer_bound(quick_bound(network, tree), "spanning tree")
     return search
-
-
-def _prepare(search: Search, settings: Settings) -> ModelData | None:
-    """None if time ran out first."""
-    started = search.clock.elapsed
-    search.enter("presolve")
-    network, data = search.network, None
-    if settings.model.formulation == "paper":
-        data = paper_data(network, settings.root_in(network), search.mst_power)
-    elif reduced := reduce_network(network, search.tree, lambda: search.clock.remaining == 0):
-        from mpscp_mzn.presolve.tighten import tighten
-
-        data = strong_data(network, tighten(reduced, search))
-    search.statistics.presolve_seconds = search.clock.elapsed - started
-    return data
-
-
-def _rescaled(search: Search, data: ModelData, root: int) -> ModelData | None:
-    """New data if the user's constraints force powers that the model counted too low."""
-    if search.has_plan and not search.proved and search.total > HEADROOM * data.known_excess:
-        return paper_data(search.network, root, search.total)
-    return None
-
-
-def _solution(search: Search, settings: Settings, solver: str, root: int) -> Solution:
-    return Solution(
-        network=search.network,
-        tree=search.tree,
-        last_reached=search.last_reached,
-        root=root,
-        lower_bound=search.bound,
-        mst_power=search.mst_power,
-        found_by=search.found_by,
-        solver=solver,
-        formulation=settings.model.formulation,
-        cuts=settings.model.cuts,
-        seconds=search.clock.elapsed,
-        notes=(*search.network.notes, *settings.model.notes, *search.notes),
-        statistics=replace(search.statistics, bound_from=search.bound_from),
-    )

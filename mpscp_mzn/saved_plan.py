@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import Decimal
 
+from mpscp_mzn.solution import Solution
+
 
 @dataclass(frozen=True)
 class SavedNode:
@@ -28,3 +30,12 @@ class SavedPlan:
     links: tuple[tuple[str, str], ...] | None = None
     notes: tuple[str, ...] = ()
     """What was assumed in reading it."""
+
+    @classmethod
+    def of(cls, solution: Solution) -> SavedPlan:
+        network = solution.network
+        nodes = tuple(
+            SavedNode(name, Decimal(power), power_unit=network.power_unit)
+            for name, power in zip(network.ids, solution.powers.tolist(), strict=True)
+        )
+        return cls(nodes, network.kappa, solution.total_power, tuple(solution.links))

@@ -28,7 +28,6 @@ class Search:
         spanning_tree: Ints,
         clock: Clock,
         target_gap: float = 0,
-        listener: Callable[[Search], None] = lambda search: None,
         *,
         is_constrained: bool = False,
     ) -> None:
@@ -46,7 +45,7 @@ class Search:
         self.statistics = Statistics()
         self.in_doubt = False
         self._bounds: dict[BoundFrom, float] = {"spanning tree": 0.0}
-        self._listener = listener
+        self.listener: Callable[[Search], None] = lambda search: None
 
     @property
     def has_plan(self) -> bool:
@@ -80,7 +79,7 @@ class Search:
 
     def enter(self, stage: str) -> None:
         self.stage = stage
-        self._listener(self)
+        self.listener(self)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -101,14 +100,18 @@ class Search:
             if total < self.total:
                 self.tree, self.last_reached, self.total = tree, last_reached, total
             self._check_bounds()
-            self._listener(self)
+            self.listener(self)
         return total
+
+    def start_from(self, tree: Ints) -> None:
+        """Take this plan even if it is dearer, since the user wants few settings changed."""
+        self.tree, self.total = tree, self.total_of(tree)
 
     def offer_bound(self, bound: float, source: BoundFrom) -> None:
         if not self.in_doubt and bound > self._bounds.get(source, 0.0):
             self._bounds[source] = bound
             self._check_bounds()
-            self._listener(self)
+            self.listener(self)
 
     def doubt(self, disagreement: str) -> None:
         """The fault may lie with the solver or with presolve, so believe neither's bounds."""

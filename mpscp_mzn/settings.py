@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 DEFAULT_SOLVER = "highs"
 DEFAULT_TIME_LIMIT = 300.0
+DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
+METHODS = ("auto", "exact", "local")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,9 @@ class Settings:
     seed: int = 0
     minizinc: str | os.PathLike[str] | None = None
     keep: str | os.PathLike[str] | None = None
+    method: str = "auto"
+    window: int = DEFAULT_WINDOW
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if math.isnan(self.time_limit) or self.time_limit < 0:
@@ -40,6 +45,15 @@ class Settings:
             raise InputError(f"The number of threads must be 1 or more, not {self.threads}.")
         if not 0 <= self.seed < 2**31:
             raise InputError(f"The seed must be from 0 to {2**31 - 1}, not {self.seed}.")
+        if self.method not in METHODS:
+            raise InputError(f"There is no method {self.method!r}. Use auto, exact or local.")
+        if self.method == "local" and self.model.formulation == "paper":
+            raise InputError(
+                "The local method solves its windows with the strong formulation. "
+                "Use --method exact with --formulation paper, --cuts or --include."
+            )
+        if not 3 <= self.window <= LARGEST_WINDOW:
+            raise InputError(f"A window has from 3 to {LARGEST_WINDOW} nodes, not {self.window}.")
 
     def root_in(self, network: Network) -> int:
         if self.root is None:

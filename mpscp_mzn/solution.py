@@ -18,7 +18,8 @@ FORMAT = 1
 OPTIMAL_GAP = 1e-6
 
 FoundBy = Literal["solver", "heuristic"]
-BoundFrom = Literal["spanning tree", "presolve", "solver"]
+BoundFrom = Literal["spanning tree", "presolve", "solver", "Lagrangian", "coarse network"]
+Method = Literal["exact", "local"]
 
 
 @dataclass
@@ -38,6 +39,8 @@ class Statistics:
     solver_total: float | None = None
     solver_bound: float | None = None
     bound_from: BoundFrom | None = None
+    rounds: int | None = None
+    windows: int | None = None
 
 
 def relative_gap(total: float, bound: float) -> float:
@@ -60,10 +63,15 @@ class Solution:
     found_by: FoundBy
     solver: str
     formulation: str
+    method: Method = "exact"
     cuts: tuple[int, ...] = ()
     seconds: float
     notes: tuple[str, ...] = ()
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+    changed: tuple[str, ...] | None = None
+    """After a start from a saved plan: the nodes that are new, or whose power differs from it."""
+    removed: tuple[str, ...] | None = None
+    """The nodes of that plan that are not in the network."""
     last_reached: Ints | None = field(default=None, repr=False)
     """A node that each node must reach, if the user's constraints ask more than the tree does."""
 
@@ -154,6 +162,7 @@ class Solution:
             "kappa": self.network.kappa,
             "solver": self.solver,
             "formulation": self.formulation,
+            "method": self.method,
             "cuts": list(self.cuts),
             "seconds": self.seconds,
             "notes": list(self.notes),
@@ -190,8 +199,10 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         links = [list(link) for link in self.links]
+        changes = {"changed": self.changed, "removed": self.removed}
         return self.summary() | {
             "statistics": asdict(self.statistics),
+            **{name: list(ids) for name, ids in changes.items() if ids is not None},
             "nodes": self.node_records(),
             "links": links,
         }

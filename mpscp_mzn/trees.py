@@ -12,6 +12,9 @@ import numpy as np
 from mpscp_mzn.arrays import Floats, Ints
 from mpscp_mzn.network import Network
 
+# From this many nodes on, scipy saves more time than importing it takes.
+MANY_NODES = 2000
+
 
 class Groups:
     """Disjoint sets. scipy has them too, but importing it takes longer than a small solve."""
@@ -42,8 +45,24 @@ def as_links(pairs: Iterable[Sequence[int]]) -> Ints:
     return np.array(list(pairs), dtype=np.intp).reshape(-1, 2)
 
 
+def link_keys(count: int, links: Ints) -> Ints:
+    """A number for each link, whichever way round it is written."""
+    first, second = links.T
+    return np.asarray(np.minimum(first, second) * count + np.maximum(first, second))
+
+
+def distinct_links(count: int, links: Ints) -> Ints:
+    """Each link once, in order and with its lower node first. None joins a node to itself."""
+    keys = np.sort(link_keys(count, links[links[:, 0] != links[:, 1]]))
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) != 0], count))
+
+
 def forest_among(count: int, links: Ints) -> Ints:
     """The positions of the links that close no cycle with those before them (Kruskal's rule)."""
+    if count >= MANY_NODES:
+        from mpscp_mzn import sparse_graphs
+
+        return sparse_graphs.forest_among(count, links)
     groups = Groups(count)
     kept: list[int] = []
     for position, (first, second) in enumerate(links.tolist()):
@@ -56,6 +75,10 @@ def forest_among(count: int, links: Ints) -> Ints:
 
 def components(count: int, links: Ints) -> Ints:
     """Each node's connected component, numbered from 0."""
+    if count >= MANY_NODES:
+        from mpscp_mzn import sparse_graphs
+
+        return sparse_graphs.components(count, links)
     groups = Groups(count)
     for first, second in links.tolist():
         groups.join(first, second)
@@ -63,10 +86,12 @@ def components(count: int, links: Ints) -> Ints:
 
 
 def minimum_forest(network: Network) -> Ints:
-    """A minimum spanning forest, each link weighing as much as its dearer direction.
+    """A minimum spanning forest, each link weighing as much as its dearer direction."""
+    if len(network) >= MANY_NODES:
+        from mpscp_mzn import large_forest
 
-    This is Prim's algorithm, which needs no n-by-n array.
-    """
+        return large_forest.minimum_forest(network)
+    # Prim's algorithm, which needs no n-by-n array.
     waiting = np.arange(1, len(network))
     weight = np.full(len(waiting), np.inf)
     nearest = np.zeros(len(waiting), dtype=np.intp)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 from rich.segment import Segment, Segments
 from rich.style import Style
 
-from mpscp_mzn.display import amount, gap_percent, printable, titled
+from mpscp_mzn.display import amount, counted, gap_percent, listed, printable, titled
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -64,6 +64,9 @@ def _table(solution: Solution, encoding: str) -> list[str]:
         columns.append(_figures("dBm", solution.dbm.tolist()))
     if solution.ranges is not None:
         columns.append(_figures(titled("Range", network.length_unit), solution.ranges.tolist()))
+    if solution.changed:
+        changed = set(solution.changed)
+        columns.append(_left_aligned(["Changed", *("yes" * (name in changed) for name in names)]))
     parents = ("(root)" if parent is None else names[parent] for parent in solution.parents)
     columns.append(["Parent", *parents])
     return [GUTTER.join(row) for row in zip(*columns, strict=True)]
@@ -91,9 +94,24 @@ def _summary(solution: Solution) -> Iterator[Fact]:
     yield "Lower bound", amount(solution.lower_bound, unit), None
     yield "Gap", _gap(solution), None
     yield "Saving", _saving(solution), None
-    origin = "; plan from the heuristic" if solution.found_by == "heuristic" else ""
-    yield "Solver", f"{solution.solver}, {solution.formulation} formulation{origin}", None
+    if solution.changed is not None:
+        yield "Changed", _nodes(solution.changed), None
+    if solution.removed:
+        yield "Removed", _nodes(solution.removed), None
+    yield "Solver", _what_ran(solution), None
     yield "Time", f"{solution.seconds:.2f} s", None
+
+
+def _nodes(ids: Sequence[str]) -> str:
+    return f"{counted(len(ids), 'node')}: {listed(ids)}" if ids else "no node"
+
+
+def _what_ran(solution: Solution) -> str:
+    if solution.method == "local":
+        windows = solution.statistics.windows
+        return "local method" + (f", {counted(windows, 'window')} on highs" if windows else "")
+    origin = "; plan from the heuristic" if solution.found_by == "heuristic" else ""
+    return f"{solution.solver}, {solution.formulation} formulation{origin}"
 
 
 def _gap(solution: Solution) -> str:
@@ -107,6 +125,6 @@ def _saving(solution: Solution) -> str:
     baseline = f"the spanning tree's {amount(solution.mst_power, solution.network.power_unit)}"
     if math.isclose(solution.total_power, solution.mst_power, rel_tol=1e-12):
         return "none over the spanning tree"
-    if solution.total_power > solution.mst_power:  # The user's own constraints can force this.
+    if solution.total_power > solution.mst_power:  # Own constraints, or a kept plan, can be so.
         return f"none: dearer than {baseline}"
     return f"{100 * (1 - solution.total_power / solution.mst_power):.3g}% of {baseline}"

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,7 +15,12 @@ from mpscp_mzn.cli.output_options import OutputOptions
 from mpscp_mzn.cli.progress import live_progress
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Settings
+from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
+
+if TYPE_CHECKING:
+    from mpscp_mzn.saved_plan import SavedPlan
+
+LARGE = "Large and changing networks"
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,26 @@ class SolvingOptions:
             metavar="DIR", help="Save the model, the data and the log.", rich_help_panel=SOLVING
         ),
     ] = None
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="auto|exact|local",
+            help="auto is exact up to 1,500 nodes, and local beyond that or with --from.",
+            rich_help_panel=LARGE,
+        ),
+    ] = "auto"
+    window: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="Nodes that the local method solves at a time.", rich_help_panel=LARGE
+        ),
+    ] = DEFAULT_WINDOW
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Solve the windows on a Dask cluster.", rich_help_panel=LARGE
+        ),
+    ] = None
 
 
 @with_option_groups
@@ -70,6 +95,15 @@ def solve(
             rich_help_panel=MODEL,
         ),
     ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="PLAN",
+            help="Update a saved plan (.json or .csv), matching nodes by id.",
+            rich_help_panel=LARGE,
+        ),
+    ] = None,
 ) -> None:
     """Find the cheapest connected power plan, and prove it."""
     choice = model.choice(default="strong", includes=tuple(include or ()))
@@ -80,6 +114,7 @@ def solve(
 
     with giving_up_late(clock, file):
         network = reading.read(file)
+        saved = _load(start, file)
     output.check(network, file)
     print_notes([*network.notes, *settings.model.notes])
     said = len(network.notes) + len(settings.model.notes)
@@ -88,7 +123,7 @@ def solve(
     with stopping_on_signals(clock):
         try:
             with live_progress(clock) as listener:
-                solution = run(network, settings, clock, listener)
+                solution = run(network, settings, clock, listener, start=saved)
         except SolverError as error:
             if error.solution is None:
                 if clock.stopped:
@@ -107,3 +142,13 @@ def solve(
         raise failure
     if clock.stopped:
         raise typer.Exit(INTERRUPTED)
+
+
+def _load(plan: str | None, network_file: str) -> "SavedPlan | None":
+    if plan is None:
+        return None
+    if plan == network_file == "-":
+        raise InputError("The network and the plan cannot both come from standard input.")
+    from mpscp_mzn.formats.plans.loading import load_plan
+
+    return load_plan(plan)

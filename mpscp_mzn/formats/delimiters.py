@@ -110,5 +110,7 @@ def _tabs_only_align(lines: list[str], hints: Hints) -> bool:
         start = next((at for at, line in enumerate(lines) if "\t" in line.strip()), 0)
     rows = lines[start:]
     # A program writes the tabs of empty last cells too, so its rows agree before they are trimmed.
-    uneven = all(len({row.count("\t") for row in form}) > 1 for form in (rows, map(str.rstrip, rows)))
+    uneven = all(
+        len({row.count("\t") for row in form}) > 1 for form in (rows, map(str.rstrip, rows))
+    )
     return uneven and len({len(split_loosely(row, SPACES)) for row in rows}) == 1

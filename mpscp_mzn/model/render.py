@@ -26,7 +26,10 @@ HEADROOM = 100_000
 
 
 def resolution(dialect: Dialect) -> int:
-    """What the known plan costs in the model's units. Gecode's integers end at 2.1e9."""
+    """What the known plan costs in the model's units. Gecode's integers end at 2.1e9.
+
+    `portable` takes that of `mip` or of `cp`, by the solver that it runs on.
+    """
     return 10**9 if dialect in ("sat", "cp") else 10**5
 
 
@@ -43,6 +46,8 @@ def render_model(choice: ModelChoice, dialect: Dialect, from_points: bool = Fals
         from_points=from_points,
         data_format=DATA_FORMAT,
         resolution=resolution(dialect),
+        real_resolution=resolution("mip"),
+        whole_resolution=resolution("cp"),
         headroom=HEADROOM,
         is_editable=is_editable,
         if_unedited="unedited /\\ " if is_editable else "",

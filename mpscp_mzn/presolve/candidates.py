@@ -10,16 +10,27 @@ import numpy as np
 
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.errors import InputError
 from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.reduced import Reduced, simplify
 
 NEAR_TIE = 1 + 5e-10
+# Presolve takes about 1.5 GB for this many, and seconds between two looks at the clock.
+MOST_LINKS = 2_000_000
+
+
+class TooManyLinksError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            f"More than {MOST_LINKS:,} links could be in the best plan, which is too many for "
+            "the exact method."
+        )
 
 
 def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Reduced | None:
     """The problem that is left, given a spanning tree. None if `stop` said so first."""
     count = len(network)
-    twin_of = _twins(network, tree)
+    twin_of = first_at_each_spot(network) if network.table is None else _twins(network, tree, stop)
     senders = np.flatnonzero(twin_of == np.arange(count))
     twins = np.flatnonzero(twin_of != np.arange(count))
     tree = twin_of[tree]
@@ -34,7 +45,7 @@ def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Re
     known_total = math.fsum(trees.powers_for(network, tree))
     allowance = known_total * NEAR_TIE - math.fsum(floors)
 
-    rows = []
+    rows, listed = [], 0
     for position, node in enumerate(senders.tolist()):
         if stop():
             return None
@@ -42,6 +53,8 @@ def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Re
         extra = _two_way(network, node, others).sum(axis=1) - floors[node] - floors[others]
         others = others[extra <= allowance]
         rows.append(np.column_stack([np.full(len(others), node), others]))
+        if (listed := listed + len(others)) > MOST_LINKS:
+            raise TooManyLinksError
     links = np.concatenate(rows)
 
     return simplify(
@@ -63,7 +76,17 @@ def _two_way(network: Network, node: int, others: Ints) -> Floats:
     return powers
 
 
-def _twins(network: Network, tree: Ints) -> Ints:
+def first_at_each_spot(network: Network) -> Ints:
+    """The first of each node's twins among points. Under a link budget, no link is free."""
+    if network.table is not None or network.budget is not None:
+        return np.arange(len(network))
+    assert network.coordinates is not None
+    rows = np.column_stack([network.coordinates, network.max_power, network.max_range])
+    _, firsts, spot = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return np.asarray(firsts[spot.ravel()])
+
+
+def _twins(network: Network, tree: Ints, stop: Callable[[], bool]) -> Ints:
     """The first of each node's twins: nodes with a free link whose other costs all agree.
 
     One twin can take over the links of the others, which then need no power.
@@ -73,6 +96,8 @@ def _twins(network: Network, tree: Ints) -> Ints:
     twin_of = everyone.copy()
     first_with: dict[bytes, int] = {}
     for node in np.unique(free):
+        if stop():
+            break
         # Each node's cost to itself is 0, so equal costs imply the free link.
         costs = np.stack([network.power(node, everyone), network.power(everyone, node)])
         twin_of[node] = first_with.setdefault(hashlib.sha256(costs.tobytes()).digest(), node)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mpscp_mzn import trees
-from mpscp_mzn.arrays import Bools
+from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.layout import Layout
 from mpscp_mzn.presolve.reduced import Reduced
 from mpscp_mzn.presolve.relaxation import Fractional
@@ -69,10 +69,13 @@ class _Tree:
         self._recount(set(reduced.links[links].ravel().tolist()))
 
     def promising_links(self) -> list[int]:
-        """The links that cost less to add than some tree link frees, cheapest first."""
+        """The links that cost less to add than a link on their cycle frees, cheapest first."""
         reduced = self._reduced
         added = np.maximum(reduced.extras - np.array(self._top)[reduced.links], 0).sum(axis=1)
         links = np.flatnonzero(~self.chosen & (added < max(self._relief.values(), default=0)))
+        relief = np.array([self._relief.get(uplink, 0.0) for uplink in self._uplink])
+        ends = reduced.part[reduced.links[links]]
+        links = links[added[links] < _largest_on_paths(self._parent, relief, ends)]
         promising: list[int] = links[np.argsort(added[links], kind="stable")].tolist()
         return promising
 
@@ -141,3 +144,27 @@ class _Tree:
         for node in nodes:
             for link in self._needs[node]:
                 self._relief[link] = self._freed_by(link, {})
+
+
+def _largest_on_paths(parents: list[int], values: Floats, ends: Ints) -> Floats:
+    """The largest value on the tree's path between each pair of ends.
+
+    A vertex holds the value of the link to its parent. Paths are climbed in doubling strides.
+    """
+    up = np.where(np.array(parents) < 0, np.arange(len(parents)), parents)
+    depth = (up != np.arange(len(up))).astype(np.intp)
+    strides = [(up, values)]
+    while (up[up] != up).any():
+        up, values, depth = up[up], np.maximum(values, values[up]), depth + depth[up]
+        strides.append((up, values))
+    low, high = np.where(depth[ends[:, 0]] >= depth[ends[:, 1]], ends.T, ends.T[::-1])
+    rise, largest = depth[low] - depth[high], np.zeros(len(ends))
+    for bit, (up, values) in enumerate(strides):
+        climbs = (rise >> bit) & 1 == 1
+        largest, low = np.maximum(largest, values[low] * climbs), np.where(climbs, up[low], low)
+    for up, values in reversed(strides):
+        climbs = up[low] != up[high]
+        largest = np.maximum(largest, np.maximum(values[low], values[high]) * climbs)
+        low, high = np.where(climbs, up[low], low), np.where(climbs, up[high], high)
+    values = strides[0][1]
+    return np.asarray(np.maximum(largest, np.maximum(values[low], values[high]) * (low != high)))

@@ -11,6 +11,11 @@ import numpy as np
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
 
+# Clusters are joined by links that make up these shares of the known plan's excess.
+CLUSTER_SHARES = (1e-6, 1e-4, 1e-2, 0.1)
+# A grouping is used if it has at most this share of the groups of the one before.
+FEW_CLUSTERS = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
@@ -56,6 +61,22 @@ class Reduced:
     def keys(self) -> Ints:
         """A number for each link that stays the same as other links are dropped."""
         return self.links[:, 0] * len(self.floors) + self.links[:, 1]
+
+    @cached_property
+    def groupings(self) -> list[Ints]:
+        """Each node's part, and its cluster at each scale at which a few links bear the cost.
+
+        Cuts that stray through a cluster are countless, and raise the bound very little each.
+        """
+        links = np.flatnonzero(self.planned)
+        links = links[np.argsort(self.extras[links].sum(axis=1), kind="stable")]
+        spent = np.cumsum(self.extras[links].sum(axis=1))
+        found = [self.part]
+        for share in CLUSTER_SHARES if len(links) else ():
+            cheap = links[spent <= share * spent[-1]]
+            if 2 <= self.part_count - len(cheap) <= FEW_CLUSTERS * (found[-1].max() + 1):
+                found.append(trees.components(len(self.floors), self.tree(cheap)))
+        return found
 
     def excess(self, chosen: Bools) -> float:
         """What these links cost above the floors."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
 from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.presolve.basis import Basis
 from mpscp_mzn.presolve.cuts import Cut
 from mpscp_mzn.presolve.layout import FLOOR, Layout, ranges
 
@@ -31,6 +33,12 @@ class Fractional:
     end_prices: Floats
     """For each arc, the price of "this link needs its tail's level"."""
     cut_prices: list[tuple[Cut, float]]
+
+
+OUT_OF_REACH = Fractional(math.inf, np.empty(0), np.empty(0), np.empty(0), np.empty(0), [])
+"""The relaxation has no solution, or none below the cut-off."""
+
+Status = highspy.HighsModelStatus
 
 
 class Relaxation:
@@ -70,17 +78,38 @@ class Relaxation:
         self.cuts += cuts
         self._slack_for = np.append(self._slack_for, np.zeros(len(cuts), dtype=np.intp))
 
-    def solve(self, stop: Callable[[], bool]) -> Fractional | None:
+    def solve(self, stop: Callable[[], bool], cutoff: float = math.inf) -> Fractional | None:
         """None if `stop` said so first, or if HiGHS failed; the model is exact without cuts."""
-        while True:
-            if stop():
-                return None
+        self._highs.setOptionValue("objective_bound", cutoff / self._unit)
+        while not stop():
             self._highs.run()
             status = self._highs.getModelStatus()
-            if status == highspy.HighsModelStatus.kOptimal:
+            if status == Status.kOptimal:
                 return self._read_optimum()
-            if status != highspy.HighsModelStatus.kIterationLimit:
-                return None
+            if status in (Status.kInfeasible, Status.kObjectiveBound):
+                return OUT_OF_REACH
+            if status != Status.kIterationLimit:
+                break
+        return None
+
+    def basis(self) -> Basis:
+        return Basis.of(self._highs, self.layout, self._first_cut_row)
+
+    def start_from(self, basis: Basis, tight_cuts: int) -> None:
+        """That many of the cuts, which come first, were tight in it."""
+        basis.start(self._highs, self.layout, tight_cuts)
+
+    def tight_cuts(self) -> list[Cut]:
+        statuses = self._highs.getBasis().row_status[self._first_cut_row :]
+        basic = highspy.HighsBasisStatus.kBasic
+        return [cut for cut, status in zip(self.cuts, statuses, strict=True) if status != basic]
+
+    def settle(self, levels: Mapping[int, int]) -> None:
+        """Hold these levels at 0 or 1, and free all others."""
+        count = self.layout.level_count
+        lower, upper = np.zeros(count), np.ones(count)
+        lower[list(levels)] = upper[list(levels)] = list(levels.values())
+        self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
 
     def drop_slack_cuts(self) -> None:
         stale = self._slack_for >= PATIENCE

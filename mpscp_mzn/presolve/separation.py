@@ -7,12 +7,14 @@ from collections import defaultdict
 import numpy as np
 
 from mpscp_mzn import trees
-from mpscp_mzn.arrays import Bools, Floats
+from mpscp_mzn.arrays import Bools, Floats, Ints
+from mpscp_mzn.presolve.cuts import Cut, tightest_cut
+from mpscp_mzn.presolve.growth import ZERO, grown_sets
 from mpscp_mzn.presolve.layout import FLOOR, Layout
 from mpscp_mzn.presolve.reduced import Reduced
 
-ZERO = 1e-7
 ENOUGH_FLOW = 1 - 1e-4
+VIOLATED = 1 - 1e-3
 
 Graph = defaultdict[int, dict[int, float]]
 
@@ -33,34 +35,52 @@ def clusters(reduced: Reduced) -> list[Bools]:
     return found
 
 
-def starved_sets(layout: Layout, level_values: Floats, arc_values: Floats) -> list[Bools]:
-    """Sets that cannot send one unit of flow to the root through the level graph.
+def violated_cuts(layout: Layout, level_values: Floats, arc_values: Floats) -> list[Cut]:
+    sets = [
+        inside
+        for group in layout.reduced.groupings
+        for inside in starved_sets(layout, group, level_values, arc_values)
+    ]
+    for parts in grown_sets(layout, level_values, arc_values, VIOLATED):
+        is_inside = np.zeros(layout.reduced.part_count, dtype=bool)
+        is_inside[list(parts)] = True
+        sets.append(is_inside[layout.reduced.part])
+    sets = list({inside.tobytes(): inside for inside in sets}.values())
+    candidates = (tightest_cut(layout, inside, level_values, arc_values) for inside in sets)
+    return [cut for cut, value in candidates if value < VIOLATED]
 
-    A part that has been tried joins the sink. That loses no cut if its flow got through, and
-    keeps each flow to a few vertices, which beats a library call on the whole graph per part.
+
+def starved_sets(
+    layout: Layout, group: Ints, level_values: Floats, arc_values: Floats
+) -> list[Bools]:
+    """Unions of these groups that cannot send one unit to the root through the level graph.
+
+    A group that has been tried joins the sink. That loses no cut if its flow got through, and
+    keeps each flow to a few vertices, which beats a library call on the whole graph per group.
     """
-    reduced = layout.reduced
-    graph = _level_graph(layout, level_values, arc_values)
-    support = np.column_stack([layout.tail_part, layout.head_part])[arc_values > ZERO]
-    near_root, _ = trees.orient(reduced.part_count, support, reduced.root_part)
-    sinks = {reduced.root_part}
+    count, root = int(group.max()) + 1, int(group[layout.reduced.root])
+    graph = _level_graph(layout, group, level_values, arc_values)
+    used = arc_values > ZERO
+    support = np.column_stack([group[layout.tail[used]], group[layout.head[used]]])
+    near_root, _ = trees.orient(count, support, root)
+    sinks = {root}
     found = []
-    for part in near_root + list(range(reduced.part_count)):
-        if part in sinks:
+    for source in near_root + list(range(count)):
+        if source in sinks:
             continue
-        stuck = _stuck_vertices(graph, part, sinks)
+        stuck = _stuck_vertices(graph, source, sinks)
         if stuck:
-            inside = np.zeros(reduced.part_count, dtype=bool)
-            inside[[vertex for vertex in stuck if vertex < reduced.part_count]] = True
-            found.append(inside[reduced.part])
-        sinks.add(part)
+            inside = np.zeros(count, dtype=bool)
+            inside[[vertex for vertex in stuck if vertex < count]] = True
+            found.append(inside[group])
+        sinks.add(source)
     return found
 
 
-def _level_graph(layout: Layout, level_values: Floats, arc_values: Floats) -> Graph:
-    """Vertices are the parts, then the levels. Flow enters a node at the level that its arc
-    needs there, and steps down to the node's part, at most the level's value at each step."""
-    reduced = layout.reduced
+def _level_graph(layout: Layout, group: Ints, level_values: Floats, arc_values: Floats) -> Graph:
+    """Vertices are the groups, then the levels. Flow enters a node at the level that its arc
+    needs there, and steps down to the node's group, at most the level's value at each step."""
+    count = int(group.max()) + 1
     graph: Graph = defaultdict(dict)
 
     def connect(tail: int, head: int, capacity: float) -> None:
@@ -68,16 +88,17 @@ def _level_graph(layout: Layout, level_values: Floats, arc_values: Floats) -> Gr
         graph[head].setdefault(tail, 0.0)
 
     used = np.flatnonzero(arc_values > ZERO)
+    used = used[group[layout.tail[used]] != group[layout.head[used]]]
     levels = layout.head_level[used]
-    entries = np.where(levels == FLOOR, layout.head_part[used], reduced.part_count + levels)
+    entries = np.where(levels == FLOOR, group[layout.head[used]], count + levels)
     for arc in zip(
-        layout.tail_part[used].tolist(), entries.tolist(), arc_values[used].tolist(), strict=True
+        group[layout.tail[used]].tolist(), entries.tolist(), arc_values[used].tolist(), strict=True
     ):
         connect(*arc)
 
     levels = np.unique(levels[levels != FLOOR])
-    nodes, vertices = layout.level_node[levels], reduced.part_count + levels
-    below = np.where(np.diff(nodes, prepend=-1) != 0, reduced.part[nodes], np.roll(vertices, 1))
+    nodes, vertices = layout.level_node[levels], count + levels
+    below = np.where(np.diff(nodes, prepend=-1) != 0, group[nodes], np.roll(vertices, 1))
     for step in zip(vertices.tolist(), below.tolist(), level_values[levels].tolist(), strict=True):
         connect(*step)
     return graph

@@ -4,32 +4,34 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mpscp_mzn import trees
-from mpscp_mzn.arrays import Bools
+from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve import separation
-from mpscp_mzn.presolve.cuts import Cut, directed_cut, tightest_cut
+from mpscp_mzn.presolve.basis import Basis
+from mpscp_mzn.presolve.branching import Branching
+from mpscp_mzn.presolve.cuts import Cut, directed_cut
 from mpscp_mzn.presolve.layout import Layout, ranges
 from mpscp_mzn.presolve.local_search import rounded_plans, swap_links
 from mpscp_mzn.presolve.pricing import Bounds, price
 from mpscp_mzn.presolve.reduced import Reduced, simplify
-from mpscp_mzn.presolve.relaxation import Fractional, Relaxation
-from mpscp_mzn.search import Search
+from mpscp_mzn.presolve.relaxation import OUT_OF_REACH, Fractional, Relaxation
 
 logger = logging.getLogger(__name__)
 
-NEAREST_LINKS = 5
+NEAREST_LINKS = 4
+TEMPTING_LINKS = 4
 ROUNDS_PER_PASS = 12
-VIOLATED = 1 - 1e-3
+# With no more than this many links left for each listed one, pricing is not worth its time.
+NEARLY_ALL = 1.3
 # Plans that beat the known one by less than this share of its excess are not looked for.
 NOT_WORTH_FINDING = 1e-9
 # A pass must close this share of the gap, or drop this share of the links, to earn another.
 WORTHWHILE = 0.1
-# The share of the time left that the solver is sure to get.
-SOLVER_SHARE = 0.25
 RIVAL_LINKS = 12
 
 
@@ -40,35 +42,49 @@ class Tightened:
     reduced: Reduced
     cuts: list[Cut]
     dropped_bound: float
+    is_proved: bool = False
+    """True if no plan beats the known one."""
 
 
-def tighten(reduced: Reduced, search: Search) -> Tightened:
-    return _Tightening(reduced, search).run()
+def tighten(
+    reduced: Reduced,
+    stop: Callable[[], bool],
+    on_plan: Callable[[Ints], object] = lambda tree: None,
+    on_bound: Callable[[float], object] = lambda bound: None,
+) -> Tightened:
+    return _Tightening(reduced, stop, on_plan, on_bound).run()
 
 
 class _Tightening:
     """Each pass solves the relaxation on a short list of links, then prices all of them."""
 
-    def __init__(self, reduced: Reduced, search: Search) -> None:
+    def __init__(
+        self,
+        reduced: Reduced,
+        stop: Callable[[], bool],
+        on_plan: Callable[[Ints], object],
+        on_bound: Callable[[float], object],
+    ) -> None:
         self.reduced = reduced
-        self.search = search
-        self.cuts = [directed_cut(inside) for inside in separation.clusters(reduced)]
+        self._stop, self._on_plan, self._on_bound = stop, on_plan, on_bound
+        self.cuts: list[Cut] = []
+        self.basis: Basis | None = None
+        self.untried = [directed_cut(inside) for inside in separation.clusters(reduced)]
         self.listed = reduced.planned | _nearest_links(reduced)
+        self.promise = reduced.extras.sum(axis=1)
+        """For each link, a bound on the excess of the plans that use it."""
         self.dropped_bound = math.inf
         self.bound = reduced.base
         self.proved = reduced.part_count == 1
-        remaining = search.clock.remaining
-        self.reserve = SOLVER_SHARE * remaining if math.isfinite(remaining) else 0
 
     def run(self) -> Tightened:
-        self.search.offer_bound(self.bound, "presolve")
+        self._on_bound(self.bound)
         self._try_plan(self.reduced.planned[self.listed])
         while not self.proved and self._make_pass():
             pass
-        return Tightened(self.reduced, self.cuts, self.dropped_bound)
-
-    def _stop(self) -> bool:
-        return self.search.finished or self.search.clock.remaining <= self.reserve
+        if not self.proved and not self._stop():
+            self._branch()
+        return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound, self.proved)
 
     @property
     def _known_excess(self) -> float:
@@ -82,7 +98,7 @@ class _Tightening:
         """True if another pass is worth making."""
         gap, size = self._gap, len(self.reduced.links)
         short = Layout(self.reduced.keeping(self.listed))
-        fractional = self._add_cuts(Relaxation(short, self._known_excess))
+        fractional = self._add_cuts(self._relax(short))
         if fractional is None:
             return False
         for plan in rounded_plans(short, fractional):
@@ -96,37 +112,76 @@ class _Tightening:
         widened = self._widen(full, bounds)
         self._shrink(full, bounds)
         self.bound = max(self.bound, self.reduced.base)
-        self.search.offer_bound(min(self.bound, self.dropped_bound), "presolve")
+        self._on_bound(min(self.bound, self.dropped_bound))
         logger.debug(
-            "%.2f s: gap %.2e, %d parts, %d of %d links listed, %d cuts",
-            *(self.search.clock.elapsed, self.search.gap, self.reduced.part_count),
+            "plan %.8g, relaxation %.8g, bound %.8g, %d parts, %d of %d links listed, %d cuts",
+            *(self.bound + self._gap, short.reduced.base + fractional.excess, self.bound),
+            self.reduced.part_count,
             *(self.listed.sum(), len(self.listed), len(self.cuts)),
         )
+        if len(self.listed) <= NEARLY_ALL * self.listed.sum():
+            return False
         return (
             (widened and lost_to_pricing > WORTHWHILE * relaxation_gap)
             or self._gap < (1 - WORTHWHILE) * gap
             or len(self.reduced.links) < (1 - WORTHWHILE) * size
         )
 
+    def _branch(self) -> None:
+        """Search all the links that are left."""
+        reduced = self.reduced
+        branching = Branching(self._relax(Layout(reduced)), 1 - NOT_WORTH_FINDING)
+        is_going = True
+        while is_going and not branching.is_complete:
+            is_going = branching.dive(self._stop)
+            if branching.best is not self.reduced.planned:
+                self.reduced = replace(reduced, planned=branching.best)
+                self._on_plan(reduced.tree(branching.best))
+            self._on_bound(min(reduced.base + branching.bound, self.dropped_bound))
+        logger.debug("%d branches", branching.nodes)
+        if branching.is_complete:
+            self.dropped_bound = min(self.dropped_bound, reduced.base + branching.bound)
+            self._conclude(self.reduced, self.promise)
+
+    def _conclude(self, reduced: Reduced, promise: Floats) -> None:
+        """The known plan is proved. The solver still gets it with its closest rivals, which costs
+        little, and would expose a false proof by finding a better plan."""
+        self.proved = True
+        kept = reduced.planned.copy()
+        kept[np.argsort(np.where(kept, np.inf, promise), kind="stable")[:RIVAL_LINKS]] = True
+        self._move_to(simplify(reduced.keeping(kept)))
+
+    def _move_to(self, reduced: Reduced) -> None:
+        self.reduced = reduced
+        self._on_plan(reduced.tree(reduced.planned))
+        self.cuts, self.untried = (
+            [carried for cut in cuts if (carried := cut.carried_to(reduced))]
+            for cuts in (self.cuts, self.untried)
+        )
+
+    def _relax(self, layout: Layout) -> Relaxation:
+        relaxation = Relaxation(layout, self._known_excess)
+        relaxation.add(self.cuts + self.untried)
+        if self.basis is not None:
+            relaxation.start_from(self.basis, len(self.cuts))
+        return relaxation
+
     def _add_cuts(self, relaxation: Relaxation) -> Fractional | None:
         layout = relaxation.layout
-        relaxation.add(self.cuts)
         fractional = None
         found: list[Cut] = []
         for _ in range(ROUNDS_PER_PASS):
             relaxation.drop_slack_cuts()
             relaxation.add(found)
             solved = relaxation.solve(self._stop)
-            if solved is None:
+            if solved is None or solved is OUT_OF_REACH:
                 break
-            fractional, values = solved, (solved.levels, solved.arcs)
-            sets = separation.starved_sets(layout, *values)
-            candidates = [tightest_cut(layout, inside, *values) for inside in sets]
-            found = [cut for cut, value in candidates if value < VIOLATED]
+            fractional = solved
+            found = separation.violated_cuts(layout, solved.levels, solved.arcs)
             if not found:
                 break
         if fractional is not None:
-            self.cuts = [cut for cut, _ in fractional.cut_prices] + found
+            self.basis, self.cuts, self.untried = relaxation.basis(), relaxation.tight_cuts(), found
         return fractional
 
     def _try_plan(self, among_listed: Bools) -> None:
@@ -134,14 +189,14 @@ class _Tightening:
         plan[self.listed] = swap_links(self.reduced.keeping(self.listed), among_listed, self._stop)
         if self.reduced.excess(plan) < self._known_excess:
             self.reduced = replace(self.reduced, planned=plan)
-        self.search.offer_plan(self.reduced.tree(self.reduced.planned), "heuristic")
+        self._on_plan(self.reduced.tree(self.reduced.planned))
 
     def _widen(self, full: Layout, bounds: Bounds) -> bool:
-        """List each node's most tempting omitted link. False if there is none."""
+        """List each node's most tempting omitted links. False if there is none."""
         arcs = np.flatnonzero(bounds.tempting > NOT_WORTH_FINDING * self._known_excess / 100)
-        arcs = arcs[np.argsort(-bounds.tempting[arcs], kind="stable")]
-        _, first = np.unique(full.tail[arcs], return_index=True)
-        self.listed[arcs[first] // 2] = True
+        arcs = arcs[np.lexsort((-bounds.tempting[arcs], full.tail[arcs]))]
+        place = np.arange(len(arcs)) - np.searchsorted(full.tail[arcs], full.tail[arcs])
+        self.listed[arcs[place < TEMPTING_LINKS] // 2] = True
         return len(arcs) > 0
 
     def _shrink(self, full: Layout, bounds: Bounds) -> None:
@@ -158,23 +213,17 @@ class _Tightening:
         )
         floors = np.minimum(floors, np.maximum(known_powers, before.floors))
         kept = (bounds.with_link < too_dear) | before.planned
-        self.reduced = simplify(replace(before, floors=floors).keeping(kept))
-        if self.reduced.part_count == 1:
-            # The known plan is proved. The solver still gets it with its closest rivals, which
-            # costs little, and would expose a false proof by finding a better plan.
-            self.proved = True
-            self.bound = max(self.bound, min(self.reduced.base, self.dropped_bound))
+        after = simplify(replace(before, floors=floors).keeping(kept))
+        if after.part_count == 1:
+            self.bound = max(self.bound, min(after.base, self.dropped_bound))
             # Links that have become free may make a better plan than the known one.
-            chosen = np.isin(before.keys, self.reduced.fixed @ [len(floors), 1])
-            before = replace(before, planned=chosen)
-            rivals = np.argsort(np.where(before.planned, np.inf, bounds.with_link), kind="stable")
-            kept[rivals[:RIVAL_LINKS]] = True
-            self.reduced = simplify(before.keeping(kept))
-
-        self.search.offer_plan(self.reduced.tree(self.reduced.planned), "heuristic")
-        self.listed = np.isin(self.reduced.keys, before.keys[self.listed]) | self.reduced.planned
-        carried = (cut.carried_to(self.reduced) for cut in self.cuts)
-        self.cuts = [cut for cut in carried if cut is not None]
+            chosen = np.isin(before.keys, after.fixed @ [len(floors), 1])
+            self._conclude(replace(before, planned=chosen), bounds.with_link)
+        else:
+            self._move_to(after)
+        is_left = np.isin(before.keys, self.reduced.keys)
+        self.listed = self.listed[is_left] | self.reduced.planned
+        self.promise = bounds.with_link[is_left]
 
 
 def _nearest_links(reduced: Reduced) -> Bools:

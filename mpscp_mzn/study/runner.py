@@ -47,7 +47,7 @@ def execute(run: Run, abandoned: Callable[[], bool]) -> dict[str, Any]:
     """This is what a worker does."""
     conditions = run.conditions
     versions = software.versions(run.configuration.solver, conditions.minizinc)
-    command = ["mpscp_mzn", "solve", "--json", *run.options()]
+    command = ["mpscp_mzn", "solve", "--json", "--method=exact", *run.options()]
     measured = measure(command, run.instance, conditions.time_limit, conditions.threads, abandoned)
     return _record(run, measured, versions, software.machine())
 

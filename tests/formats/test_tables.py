@@ -48,7 +48,9 @@ SPELLINGS = {
     "title with numbers above tabs": "Plot 3 2024\n" + CLEAN.replace(",", "\t"),
     "title with numbers above spaces": "Plot 3, 2024\n" + CLEAN.replace(",", " "),
     "tabs with empty last cells": "id\tx\ty\tnote\n" + table("", "{id}\t{x}\t{y}\t"),
-    "spaces, decimal commas, ids between": table("y id x", "{y:.2f} {id} {x:.2f}").replace(".", ","),
+    "spaces, decimal commas, ids between": table("y id x", "{y:.2f} {id} {x:.2f}").replace(
+        ".", ","
+    ),
     "padded title": "Survey 2024;;\n;;\n" + SEMICOLONS,
     "title that names the axes": "Axes,x,y\n" + CLEAN,
     "row of units": table("id,x,y\n,m,m", "{id},{x},{y}"),

@@ -1,6 +1,7 @@
 """Each reduction, cut and bound of presolve, against enumeration."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -45,7 +46,12 @@ def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, monkeypatch)
         monkeypatch.setattr(tightening._Tightening, "_try_plan", lambda *arguments: None)
         monkeypatch.setattr(tightening, "NEAREST_LINKS", 1)
     for search, reduced, best in reduced_cases(family, 60):
-        tightened = tightening.tighten(reduced, search)
+        tightened = tightening.tighten(
+            reduced,
+            stop=lambda: False,
+            on_plan=partial(search.offer_plan, found_by="heuristic"),
+            on_bound=partial(search.offer_bound, source="presolve"),
+        )
         assert optimum_of(tightened.reduced) == pytest.approx(best, rel=2e-9)
         assert search.bound <= best * (1 + 1e-12)
         assert search.notes == []

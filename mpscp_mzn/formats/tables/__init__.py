@@ -14,7 +14,13 @@ from mpscp_mzn.formats.tables.links import read_links
 from mpscp_mzn.formats.tables.matrix import labels_of, read_labelled
 from mpscp_mzn.formats.tables.numbers import is_number
 from mpscp_mzn.formats.tables.points import read_points
-from mpscp_mzn.formats.tables.roles import is_header, is_link_header, link_roles, numeric_columns, point_roles
+from mpscp_mzn.formats.tables.roles import (
+    is_header,
+    is_link_header,
+    link_roles,
+    numeric_columns,
+    point_roles,
+)
 
 HEADER_WITHIN = 50
 

@@ -1,0 +1,1 @@
+"""The local method: good plans and true bounds for large or changing networks."""

@@ -1,0 +1,123 @@
+"""The stages of the local method: link swaps, a lower bound, then exact windows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from mpscp_mzn import trees
+from mpscp_mzn.arrays import Ints
+from mpscp_mzn.local import coarse, workers
+from mpscp_mzn.local.lagrangian import Lagrangian
+from mpscp_mzn.local.shortlist import NEAR_LINKS, Shortlist, shortlist
+from mpscp_mzn.local.windows import Windows
+from mpscp_mzn.presolve.candidates import first_at_each_spot
+from mpscp_mzn.presolve.local_search import swap_links
+from mpscp_mzn.presolve.reduced import Reduced
+from mpscp_mzn.search import Search
+from mpscp_mzn.settings import Settings, available_cores
+
+# An update should be quick, so it settles for a looser bound.
+BOUND_STEPS, BOUND_STEPS_IN_AN_UPDATE = 1500, 100
+# The most that the bound gets of the time that is left.
+BOUND_SHARE = 0.35
+# Starting a worker takes as long as solving a few windows.
+NODES_PER_WORKER = 75
+
+
+class LocalMethod:
+    """Works on the network without its twins, which need no power of their own."""
+
+    def __init__(self, search: Search, settings: Settings, minimum_tree: Ints) -> None:
+        self._search, self._settings = search, settings
+        whole = search.network
+        twin_of = first_at_each_spot(whole)
+        self._senders, self._number = np.unique(twin_of, return_inverse=True)
+        twins = np.flatnonzero(twin_of != np.arange(len(whole)))
+        self._twin_links = np.column_stack([twin_of[twins], twins])
+        self._network = whole.part(self._senders) if len(twins) else whole
+        self._minimum_tree = self._without_twins(minimum_tree)
+
+    def run(self, disturbed: Ints | None = None) -> None:
+        """Improve the search's plan everywhere, or only around the nodes that were disturbed."""
+        search = self._search
+        if len(self._network) == 1 or search.finished:
+            return
+        around = None if disturbed is None else np.unique(self._number[disturbed])
+        near = shortlist(self._network, self._minimum_tree, NEAR_LINKS)
+        tree = self._swap(self._without_twins(search.tree), near, around)
+        self._bound(BOUND_STEPS if around is None else BOUND_STEPS_IN_AN_UPDATE)
+        if not self._stop() and (around is None or len(around)):
+            self._solve_windows(tree, near, around)
+
+    def _stop(self) -> bool:
+        return self._search.finished or self._search.proved
+
+    def _swap(self, tree: Ints, near: Shortlist, around: Ints | None) -> Ints:
+        self._search.enter("link swaps")
+        count, links = len(self._network), near.links
+        if around is not None:
+            links = links[np.isin(links, around).any(axis=1)]
+        links = trees.distinct_links(count, np.vstack([links, tree]))
+        problem = Reduced(
+            floors=np.zeros(count),
+            fixed=trees.as_links([]),
+            links=links,
+            powers=self._network.power(links, links[:, ::-1]),
+            planned=np.isin(trees.link_keys(count, links), trees.link_keys(count, tree)),
+            root=0,
+        )
+        tree = problem.tree(swap_links(problem, problem.planned, self._stop))
+        self._offer(tree)
+        return tree
+
+    def _bound(self, steps: int) -> None:
+        search, network = self._search, self._network
+        search.enter("lower bound")
+        started, seconds = search.clock.elapsed, BOUND_SHARE * search.clock.remaining
+
+        def share_of_time() -> float:
+            return 1.0 if self._stop() else (search.clock.elapsed - started) / seconds
+
+        def progress() -> Iterator[float]:
+            """By steps unless time is short, so that a run can be repeated exactly."""
+            for step in range(steps):
+                if (spent := share_of_time()) >= 1:
+                    return
+                yield max(step / steps, (spent - 0.1) / 0.9)
+
+        if not self._stop() and coarse.is_promising(network, self._minimum_tree):
+            bound = coarse.coarse_bound(network, lambda: share_of_time() >= 1)
+            search.offer_bound(bound, "coarse network")
+        if len(network) > coarse.GROUPS and share_of_time() < 1:
+            for bound in Lagrangian(network, self._minimum_tree).bounds(progress()):
+                search.offer_bound(bound, "Lagrangian")
+
+    def _solve_windows(self, tree: Ints, near: Shortlist, around: Ints | None) -> None:
+        search, statistics = self._search, self._search.statistics
+        search.enter("windows")
+        started = search.clock.elapsed
+        windows = Windows(self._network, tree, near.links, self._settings.window)
+        with self._workers(len(tree) if around is None else len(around)) as solving:
+            statistics.threads = solving.count
+            for step in windows.improve(solving, self._stop, around):
+                statistics.rounds, statistics.windows = step.rounds, step.windows
+                statistics.solve_seconds = search.clock.elapsed - started
+                if step.has_improved:
+                    self._offer(step.tree)
+
+    def _workers(self, nodes: int) -> AbstractContextManager[workers.Workers]:
+        settings = self._settings
+        if settings.scheduler is not None:
+            return workers.on_cluster(settings.scheduler, self._stop)
+        cores = settings.threads or available_cores()
+        return workers.in_processes(max(1, min(cores, nodes // NODES_PER_WORKER)))
+
+    def _without_twins(self, tree: Ints) -> Ints:
+        links = self._number[tree]
+        return np.asarray(links[trees.forest_among(len(self._network), links)])
+
+    def _offer(self, tree: Ints) -> None:
+        self._search.offer_plan(np.vstack([self._senders[tree], self._twin_links]), "heuristic")
