@@ -142,13 +142,12 @@ array[PART] of var PART: parent;
 array[PART] of var 0..parts-1: depth;
 
 constraint :: "the parent arcs form a tree"
-  is_linear \/ (
   parent[root] = root /\ depth[root] = 0 /\
-  forall(p in CHILD)(
+  forall(p in CHILD where not is_linear)(
     let { set of PART: beside = {part[head(a)] | a in arcs_from[p]} } in
     parent[p] in beside /\ depth[p] = depth[parent[p]] + 1 /\
     forall(q in beside)(
-      sum(a in arcs_from[p] where part[head(a)] = q)(to_parent[a]) = (parent[p] = q))));
+      sum(a in arcs_from[p] where part[head(a)] = q)(to_parent[a]) = (parent[p] = q)));
 
 array[int] of var 0..1: dearest_first = sort_by(reaches, [-extra[k] | k in LEVEL]);
 

@@ -17,8 +17,12 @@ def components(count: int, links: Ints) -> Ints:
 
 
 def forest_among(count: int, links: Ints) -> Ints:
+    if not len(links):
+        return np.empty(0, dtype=np.intp)
     # scipy adds up parallel links, and takes a weight of 0 for no link.
-    _, firsts = np.unique(link_keys(count, links), return_index=True)
+    keys = link_keys(count, links)
+    order = np.argsort(keys)
+    firsts = np.minimum.reduceat(order, np.flatnonzero(np.diff(keys[order], prepend=-1)))
     forest = csgraph.minimum_spanning_tree(_graph(count, links[firsts], firsts.astype(float) + 1))
     return np.sort(np.asarray(forest.data, dtype=np.intp)) - 1
 

@@ -13,54 +13,65 @@ power and no more, which both halves can account for without listing it.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mpscp_mzn import sparse_graphs, trees
+from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
-from mpscp_mzn.local.shortlist import places, shortlist
+from mpscp_mzn.local.halves import SHARE, NodeHalf, TreeHalf
+from mpscp_mzn.local.shortlist import Shortlist, places, shortlist
 from mpscp_mzn.network import Network
 
 LISTED = 24
-PRICED_AT_FIRST = 4
-SHARE = 0.6
+PRICED_AT_FIRST = 7
 MOMENTUM = 0.9
 # A step moves a price by at most this share of its link's power.
-FIRST_STEP, LAST_STEP = 0.2, 0.005
+FIRST_STEP, LAST_STEP = 1.5, 0.003
 # The first round has this many steps, and later ones twice as many, up to the most.
-FEWEST_STEPS, MOST_STEPS = 5, 100
-# scipy takes a weight of 0 for no link.
-TINY = 1e-300
+FEWEST_STEPS, MOST_STEPS = 10, 60
+# The share of the time that setting up may take before it hurries the steps.
+HEAD_START = 0.1
 
 
-class Lagrangian:
-    def __init__(self, network: Network, minimum_tree: Ints) -> None:
-        self._count = len(network)
-        listed = shortlist(network, minimum_tree, LISTED)
+def lagrangian_bounds(
+    network: Network, minimum_tree: Ints, steps: int, spent: Callable[[], float]
+) -> Iterator[float]:
+    """Yield each step's bound. `spent` is the share of the time that is gone, and ends it at 1."""
+    listed = shortlist(network, minimum_tree, LISTED)
+    if spent() < 1:
+        stand_ins = _stand_ins(network, minimum_tree, listed.beyond)
+        if spent() < 1:
+            yield from _Ascent(listed, minimum_tree, stand_ins).bounds(steps, spent)
+
+
+class _Ascent:
+    def __init__(self, listed: Shortlist, tree: Ints, stand_ins: tuple[Ints, Floats]) -> None:
+        self._count = len(listed.beyond)
         self._links, self._powers, self._beyond = listed.links, listed.powers, listed.beyond
-        self._least = listed.powers.min(axis=1)
-        self._stand_ins = _stand_ins(network, minimum_tree, listed.beyond)
+        self._least = np.minimum(listed.powers[:, 0], listed.powers[:, 1])
+        self._stand_ins = stand_ins
 
         keys = trees.link_keys(self._count, listed.links)
         near = places(self._count, listed.links, self._least) < PRICED_AT_FIRST
         self._is_priced: Bools = near[:, 0] | near[:, 1]
-        self._is_priced[np.searchsorted(keys, trees.link_keys(self._count, minimum_tree))] = True
+        self._is_priced[np.searchsorted(keys, trees.link_keys(self._count, tree))] = True
         # Rows: the first end's price, the second end's, and the bonus.
         self._prices = np.zeros((3, len(keys)))
         self._prices[2] = SHARE * self._least
         self._drift = np.zeros_like(self._prices)
 
-    def bounds(self, progress: Iterator[float]) -> Iterator[float]:
-        """Take a step for each share of the work, from 0 to 1, and yield its bound."""
-        steps = FEWEST_STEPS
-        while True:
+    def bounds(self, steps: int, spent: Callable[[], float]) -> Iterator[float]:
+        taken, length = 0, FEWEST_STEPS
+        while taken < steps and spent() < 1:
             priced = np.flatnonzero(self._is_priced)
             tree, nodes = self._halves(priced)
             prices, drift = self._prices[:, priced], self._drift[:, priced]
             scale = self._powers[priced].max(axis=1)
-            for _ in range(steps):
-                if (done := next(progress, None)) is None:
+            for _ in range(length):
+                # By steps unless time is short, so that a run can be repeated exactly.
+                done = max(taken / steps, (spent() - HEAD_START) / (1 - HEAD_START))
+                if done >= 1:
                     return
                 paid, in_tree = tree.cheapest(prices.sum(axis=0))
                 picked, earned = nodes.cheapest(prices)
@@ -69,11 +80,12 @@ class Lagrangian:
                 prices += FIRST_STEP * (LAST_STEP / FIRST_STEP) ** done * scale * drift
                 np.maximum(prices[:2], 0, out=prices[:2])
                 np.maximum(prices[2], -prices[0] - prices[1], out=prices[2])
+                taken += 1
             self._prices[:, priced], self._drift[:, priced] = prices, drift
             self._price_more(tree.used_unpriced(), nodes.strayed)
-            steps = min(2 * steps, MOST_STEPS)
+            length = min(2 * length, MOST_STEPS)
 
-    def _halves(self, priced: Ints) -> tuple[_Tree, _Nodes]:
+    def _halves(self, priced: Ints) -> tuple[TreeHalf, NodeHalf]:
         rest = ~self._is_priced
         others = np.vstack([self._links[rest], self._stand_ins[0]])
         weights = SHARE * np.append(self._least[rest], self._stand_ins[1])
@@ -81,8 +93,8 @@ class Lagrangian:
         np.minimum.at(nearest_other, self._links[rest].ravel(), self._powers[rest].ravel())
         links = self._links[priced]
         return (
-            _Tree(self._count, links, others, weights),
-            _Nodes(links, self._powers[priced], nearest_other),
+            TreeHalf(self._count, links, others, weights),
+            NodeHalf(links, self._powers[priced], nearest_other),
         )
 
     def _price_more(self, used_keys: Ints, strayed: Bools) -> None:
@@ -94,82 +106,6 @@ class Lagrangian:
         is_next = places(self._count, links[at_stray], self._least[rest[at_stray]]) == 0
         is_used[at_stray] |= (is_next & strayed[links[at_stray]]).any(axis=1)
         self._is_priced[rest[is_used]] = True
-
-
-class _Tree:
-    """The cheapest spanning tree. Of the other links, only their own cheapest forest can count."""
-
-    def __init__(self, count: int, priced: Ints, others: Ints, weights: Floats) -> None:
-        order = np.argsort(weights, kind="stable")
-        forest = order[trees.forest_among(count, others[order])]
-        self._count = count
-        self._links = trees.distinct_links(count, np.vstack([priced, others[forest]]))
-        self._keys = trees.link_keys(count, self._links)
-        self._priced = np.searchsorted(self._keys, trees.link_keys(count, priced))
-        self._unpriced_weight = np.full(len(self._keys), np.inf)
-        at = np.searchsorted(self._keys, trees.link_keys(count, others[forest]))
-        self._unpriced_weight[at] = weights[forest]
-        self._was_used = np.zeros(len(self._keys), dtype=bool)
-
-    def cheapest(self, prices: Floats) -> tuple[float, Floats]:
-        weights = self._unpriced_weight.copy()
-        is_own = prices <= weights[self._priced]
-        weights[self._priced[is_own]] = prices[is_own]
-        chosen = sparse_graphs.lightest_forest(self._count, self._links, weights + TINY)
-        self._was_used[chosen] = True
-        in_tree = np.zeros(len(weights))
-        in_tree[chosen] = 1
-        return float(weights[chosen].sum()), in_tree[self._priced] * is_own
-
-    def used_unpriced(self) -> Ints:
-        self._was_used[self._priced] = False
-        return self._keys[self._was_used]
-
-
-class _Nodes:
-    """Each node's cheapest pick. Link ends are sorted by node, and then by power."""
-
-    def __init__(self, links: Ints, powers: Floats, nearest_other: Floats) -> None:
-        self._order = np.lexsort((powers.T.ravel(), links.T.ravel()))
-        self._link = self._order % len(links)
-        self._node = links.T.ravel()[self._order]
-        self._power = powers.T.ravel()[self._order]
-        self._starts = np.flatnonzero(np.diff(self._node, prepend=-1))
-        self._position = np.arange(len(self._order))
-        # Power less bonus, for a parent that is reached by a link with no prices of its own.
-        self._stray_cost = (1 - SHARE) * np.maximum(nearest_other[self._node], self._power)
-        self._bare_stray_cost = (1 - SHARE) * nearest_other
-        self.strayed = np.zeros(len(nearest_other), dtype=bool)
-
-    def cheapest(self, prices: Floats) -> tuple[float, Floats]:
-        """The sum of the picks, and how often each price was earned."""
-        node, starts, position = self._node, self._starts, self._position
-        running = np.cumsum(prices[:2].ravel()[self._order])
-        earnings = running - np.append(0, running)[starts][node]
-        bonus = prices[2][self._link]
-        # Node 0 is the root, which has no parent.
-        bonus[: starts[1]] = 0
-        # Complex numbers compare by their real part first, so this restarts at each node.
-        best_bonus = np.maximum.accumulate(node + 1j * bonus).imag
-        own_cost = self._power - best_bonus
-        cost = np.minimum(own_cost, self._stray_cost) - earnings
-        least = np.minimum(np.minimum.reduceat(cost, starts), self._bare_stray_cost)
-
-        top = np.maximum.reduceat(np.where(cost == least[node], position, -1), starts)
-        strays = (top < 0) | (self._stray_cost[top] < own_cost[top])
-        self.strayed |= strays
-        is_within = position <= top[node]
-        parents = np.maximum.reduceat(
-            np.where(is_within & (bonus == best_bonus), position, 0), starts
-        )
-        earned = np.empty(prices.size)
-        earned[self._order] = is_within
-        strays[0] = True
-        earned[len(position) :] = np.bincount(
-            self._link[parents[~strays]], minlength=len(prices[2])
-        )
-        rounding = 4 * np.finfo(float).eps * len(position) * (running[-1] + np.abs(least).sum())
-        return float(least.sum() - rounding), earned.reshape(prices.shape)
 
 
 def _stand_ins(network: Network, minimum_tree: Ints, beyond: Floats) -> tuple[Ints, Floats]:

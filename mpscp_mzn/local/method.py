@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.local import coarse, workers
-from mpscp_mzn.local.lagrangian import Lagrangian
+from mpscp_mzn.local.lagrangian import lagrangian_bounds
 from mpscp_mzn.local.shortlist import NEAR_LINKS, Shortlist, shortlist
 from mpscp_mzn.local.windows import Windows
 from mpscp_mzn.presolve.candidates import first_at_each_spot
@@ -47,6 +46,8 @@ class LocalMethod:
             return
         around = None if disturbed is None else np.unique(self._number[disturbed])
         near = shortlist(self._network, self._minimum_tree, NEAR_LINKS)
+        if self._stop():
+            return
         tree = self._swap(self._without_twins(search.tree), near, around)
         self._bound(BOUND_STEPS if around is None else BOUND_STEPS_IN_AN_UPDATE)
         if not self._stop() and (around is None or len(around)):
@@ -81,18 +82,11 @@ class LocalMethod:
         def share_of_time() -> float:
             return 1.0 if self._stop() else (search.clock.elapsed - started) / seconds
 
-        def progress() -> Iterator[float]:
-            """By steps unless time is short, so that a run can be repeated exactly."""
-            for step in range(steps):
-                if (spent := share_of_time()) >= 1:
-                    return
-                yield max(step / steps, (spent - 0.1) / 0.9)
-
         if not self._stop() and coarse.is_promising(network, self._minimum_tree):
             bound = coarse.coarse_bound(network, lambda: share_of_time() >= 1)
             search.offer_bound(bound, "coarse network")
         if len(network) > coarse.GROUPS and share_of_time() < 1:
-            for bound in Lagrangian(network, self._minimum_tree).bounds(progress()):
+            for bound in lagrangian_bounds(network, self._minimum_tree, steps, share_of_time):
                 search.offer_bound(bound, "Lagrangian")
 
     def _solve_windows(self, tree: Ints, near: Shortlist, around: Ints | None) -> None:

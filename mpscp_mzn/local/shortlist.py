@@ -37,7 +37,9 @@ def shortlist(network: Network, tree: Ints, nearest: int) -> Shortlist:
 def places(count: int, links: Ints, costs: Floats) -> Ints:
     """Shaped like `links`: how many of its links each end prefers to this one."""
     ends = links.ravel()
-    order = np.lexsort((np.repeat(costs, 2), ends))
+    rank = np.empty(len(costs), dtype=np.intp)
+    rank[np.argsort(costs)] = np.arange(len(costs))
+    order = np.argsort(ends * len(costs) + np.repeat(rank, 2))
     starts = np.searchsorted(ends[order], np.arange(count))
     place = np.empty_like(order)
     place[order] = np.arange(len(order)) - starts[ends[order]]
