@@ -38,6 +38,13 @@ def test_hundred_nodes_of_other_families(family):
     assert_proves(f"{family}-100-1.csv", threads=1)
 
 
+@pytest.mark.parametrize(
+    "name", [*(f"uniform-200-{n}.csv" for n in (1, 2, 3)), "uniform-300-1.csv"]
+)
+def test_hundreds_of_nodes(name):
+    assert_proves(name, solver="cbc")
+
+
 @pytest.mark.parametrize("solver", LINEAR)
 @pytest.mark.parametrize(
     ("name", "options"), [("intel-lab.txt", ""), ("intel-lab.txt", "--kappa=2"), ("rennes.csv", "")]

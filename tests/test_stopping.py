@@ -48,7 +48,7 @@ def test_time_limit_before_presolve(sandbox, formulation):
 )
 def test_time_limit_in_a_long_early_stage(sandbox, nodes, formulation):
     (sandbox.folder / "big.csv").write_text(sandbox.run("generate", "--nodes", nodes).stdout)
-    options = "--formulation", formulation, "--time-limit", 2, "--json"
+    options = "--method", "exact", "--formulation", formulation, "--time-limit", 2, "--json"
     plan = json.loads(sandbox.run("solve", "big.csv", *options).stdout)
     assert (plan["status"], plan["found_by"]) == ("feasible", "heuristic")
     assert 0 < plan["lower_bound"] < plan["total_power"] <= plan["mst_power"]

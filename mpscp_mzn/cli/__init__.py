@@ -1,5 +1,7 @@
 """The `mpscp-mzn` command. Each command imports its machinery when it runs, so --help is quick."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -45,6 +47,9 @@ def _overview(
 
 def main() -> None:
     treat_sigterm_as_ctrl_c()
+    # Searching the libraries' objects for garbage takes a tenth of a small run, much of it at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="mpscp-mzn")
     except MpscpError as error:

@@ -35,6 +35,7 @@ __all__ = ["OwnedDriver", "StreamingInstance", "find_minizinc", "minizinc"]
 
 # One line of MiniZinc's output holds a whole plan.
 LONGEST_MESSAGE = 2**28
+LAST_WORDS_SECONDS = 1
 
 
 def find_minizinc(path: str | os.PathLike[str] | None = None) -> minizinc.Driver:
@@ -94,6 +95,10 @@ class OwnedDriver(minizinc.Driver):  # type: ignore[misc]
         async def overheard(separator: bytes) -> bytes:
             line = await read_line(separator)
             transcript.last_message = line.strip() or transcript.last_message
+            if line.startswith(b'{"type": "error"'):
+                # The library ends MiniZinc now, which may not have saved the solver's words yet.
+                with suppress(asyncio.TimeoutError):
+                    await asyncio.wait_for(process.wait(), LAST_WORDS_SECONDS)
             return line
 
         process.stdout.readuntil = overheard  # type: ignore[method-assign,assignment]

@@ -8,11 +8,14 @@ import pytest
 
 from mpscp_mzn import trees
 from mpscp_mzn.clock import Clock
+from mpscp_mzn.presolve import branching
 from mpscp_mzn.presolve import tighten as tightening
 from mpscp_mzn.presolve.candidates import reduce_network
 from mpscp_mzn.presolve.cuts import Cut
 from mpscp_mzn.presolve.layout import Layout
+from mpscp_mzn.presolve.local_search import swap_links
 from mpscp_mzn.presolve.quick_bound import quick_bound
+from mpscp_mzn.presolve.relaxation import Relaxation
 from mpscp_mzn.search import Search
 from tests.enumeration import FAMILIES, all_trees, optimum, small_network
 
@@ -55,6 +58,33 @@ def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, monkeypatch)
         assert optimum_of(tightened.reduced) == pytest.approx(best, rel=2e-9)
         assert search.bound <= best * (1 + 1e-12)
         assert search.notes == []
+
+
+def test_branching_alone_finds_and_proves_the_optimum(family, monkeypatch):
+    """With no cut until the levels are whole, these small networks have to be branched on."""
+    monkeypatch.setattr(branching, "CUT_ROUNDS", 0)
+    branches = 0
+    for _, reduced, best in reduced_cases(family, 60):
+        if reduced.part_count == 1:
+            continue
+        relaxation = Relaxation(Layout(reduced), reduced.excess(reduced.planned))
+        search = branching.Branching(relaxation, 1 - 1e-9)
+        while not search.is_complete:
+            assert search.dive(stop=lambda: False)
+            assert reduced.base + search.bound <= best * (1 + 1e-12)
+        assert reduced.base + reduced.excess(search.best) == pytest.approx(best, rel=2e-9)
+        branches += search.nodes - 1
+    assert branches > 0
+
+
+def test_link_swaps_end_where_no_swap_saves_power(family):
+    for _, reduced, _ in reduced_cases(family, 20):
+        chosen = swap_links(reduced, reduced.planned, stop=lambda: False)
+        for dropped, added in itertools.product(*map(np.flatnonzero, (chosen, ~chosen))):
+            links = [link for link in [*np.flatnonzero(chosen), added] if link != dropped]
+            swapped = reduced.spanning(np.array(links))
+            if swapped.sum() == chosen.sum():
+                assert reduced.excess(swapped) >= reduced.excess(chosen) * (1 - 1e-9)
 
 
 def test_every_cut_holds_for_every_tree(family):

@@ -1,18 +1,14 @@
 """`--scheduler`, on a real Dask scheduler and two workers that listen on loopback only."""
 
-import json
 import socket
-import subprocess
-import sys
-from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
 from mpscp_mzn import InputError, cluster
+from tests.dask_cluster import dask_cluster
 from tests.study.studies import (
     ENDLESS,
     POINTS,
-    background,
     comparing,
     csv_rows,
     enumerated_optimum,
@@ -21,33 +17,6 @@ from tests.study.studies import (
     wait_for,
     write_points,
 )
-
-# Even with no dashboard, Dask serves a status page at the dashboard's address.
-LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-
-
-@contextmanager
-def dask_cluster(folder):
-    folder.mkdir()
-    contact = folder / "scheduler.json"
-
-    def address():
-        with suppress(OSError, ValueError):
-            return json.loads(contact.read_bytes())["address"]
-
-    with ExitStack() as processes, (folder / "log").open("w") as log:
-
-        def start(role, *options):
-            command = [sys.executable, "-m", "dask", role, *LOOPBACK, *options]
-            output = {"stdout": log, "stderr": subprocess.STDOUT}
-            return processes.enter_context(background(command, cwd=folder, **output))
-
-        scheduler = start("scheduler", "--port=0", f"--scheduler-file={contact}")
-        options = wait_for(address, "the scheduler"), "--nthreads=1", "--no-nanny"
-        workers = [start("worker", *options, f"--local-directory={folder}") for _ in range(2)]
-        with cluster.connect(address()) as connection:
-            wait_for(lambda: connection.capacity == 2, "the workers")
-        yield address(), scheduler, workers
 
 
 def test_a_study_survives_a_lost_worker_and_no_run_outlives_its_study(tmp_path):
