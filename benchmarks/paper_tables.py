@@ -25,7 +25,7 @@ from mpscp_mzn.cli.messages import print_error
 from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.errors import InputError, MpscpError, SolverError
 from mpscp_mzn.files import write_file
-from mpscp_mzn.settings import DEFAULT_SOLVER
+from mpscp_mzn.settings import LINEAR_SOLVER
 from mpscp_mzn.study import runner, software
 from mpscp_mzn.study.agreement import contradictions
 from mpscp_mzn.study.design import Run, fingerprint
@@ -274,7 +274,7 @@ def main(
     seeds: Annotated[int, typer.Option(help="Networks of each size.")] = 10,
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 60,
     jobs: Annotated[int, typer.Option(help="Runs at a time.")] = 1,
-    solver: Annotated[str, typer.Option(help="The solver for our models.")] = DEFAULT_SOLVER,
+    solver: Annotated[str, typer.Option(help="The solver for our models.")] = LINEAR_SOLVER,
     nodes: Annotated[str | None, typer.Option(help="Other sizes than the paper's: 10,20.")] = None,
 ) -> None:
     """Measure one of the paper's tables and print it as Markdown. The same command resumes."""

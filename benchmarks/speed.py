@@ -17,7 +17,7 @@ from mpscp_mzn.study.report.table import Table
 
 SIZES = (10, 20, 40, 60, 100, 200, 300, 500, 1000)
 RIVAL_UP_TO, PAPER_UP_TO = 200, 40
-SOLVERS = ("highs", "cbc", "ortools", "gecode")
+SOLVERS = ("gecode", "cbc", "highs", "ortools")
 REAL = ("rennes.csv", "a280.tsp", "pcb442.tsp", "pr1002.tsp")
 STAGES = ("presolve", "flatten", "solve")
 BARE_IMPORTS = "import highspy, jinja2, minizinc, numpy, typer"

@@ -15,7 +15,7 @@ from mpscp_mzn.clock import Clock
 from mpscp_mzn.model.choices import CutList, choose_model
 from mpscp_mzn.network import Network
 from mpscp_mzn.saved_plan import SavedPlan
-from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
+from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, LINEAR_SOLVER, Settings
 from mpscp_mzn.solution import Solution
 
 FilePath = str | os.PathLike[str]
@@ -24,7 +24,7 @@ FilePath = str | os.PathLike[str]
 def solve(
     network: Network | ArrayLike,
     *,
-    solver: str = DEFAULT_SOLVER,
+    solver: str | None = None,
     formulation: str | None = None,
     cuts: CutList | None = None,
     include: FilePath | Iterable[FilePath] = (),
@@ -88,7 +88,7 @@ async def solve_async(network: Network | ArrayLike, **options: Any) -> Solution:
 def bound(
     network: Network | ArrayLike,
     *,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = LINEAR_SOLVER,
     formulation: str | None = None,
     cuts: CutList | None = None,
     root: str | int | None = None,

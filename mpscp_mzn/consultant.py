@@ -14,7 +14,7 @@ from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.model.data import ModelData, links_from
 from mpscp_mzn.model.render import Dialect, render_model
 from mpscp_mzn.search import HONEST_BOUND, Search
-from mpscp_mzn.settings import Settings, available_cores
+from mpscp_mzn.settings import DEFAULT_SOLVERS, Settings, available_cores
 from mpscp_mzn.solvers import catalogue
 from mpscp_mzn.solvers.driver import find_minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
@@ -32,7 +32,10 @@ class Consultant:
         self._settings = settings
         self._driver = find_minizinc(settings.minizinc)
         listed = catalogue.listed_by(self._driver)
-        self._solver = catalogue.pick(settings.solver, catalogue.catalogue(listed))
+        name = settings.solver
+        if name is None:
+            name = DEFAULT_SOLVERS[settings.model.formulation]
+        self._solver = catalogue.pick(name, catalogue.catalogue(listed))
         self._dialect: Dialect = self._solver.dialect
         self._units: Dialect = self._dialect
         if settings.model.includes:

@@ -7,12 +7,15 @@ from mpscp_mzn.model.data import ModelData, paper_data, strong_data
 from mpscp_mzn.model.render import HEADROOM
 from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.candidates import reduce_network
+from mpscp_mzn.presolve.stopping import Stopped
 from mpscp_mzn.search import Search
 from mpscp_mzn.settings import Settings
 
 PAPER_NODE_LIMIT = 300
 # Presolve leaves the solver this share of the time, or these seconds if that is less.
 SOLVER_SHARE, SOLVER_SECONDS = 0.25, 15
+# Writing out more than this would take longer than the solver has.
+MOST_LINKS_IN_A_MODEL = 50_000
 
 
 class ExactMethod:
@@ -76,4 +79,12 @@ def _presolve(search: Search) -> ModelData | None:
         on_plan=lambda tree: search.offer_plan(tree, "heuristic"),
         on_bound=lambda bound: search.offer_bound(bound, "presolve"),
     )
-    return strong_data(search.network, tightened)
+    if clock.remaining == 0:
+        return None
+    if len(tightened.reduced.links) > MOST_LINKS_IN_A_MODEL:
+        search.note("Presolve left too many links for the solver. Raise --time-limit.")
+        return None
+    try:
+        return strong_data(search.network, tightened, lambda: clock.remaining == 0)
+    except Stopped:
+        return None

@@ -123,7 +123,7 @@ class _Run:
         from mpscp_mzn.local.method import LocalMethod
 
         search = self._search
-        if self._settings.solver.lower() != WINDOW_SOLVER:
+        if (self._settings.solver or WINDOW_SOLVER).lower() != WINDOW_SOLVER:
             from mpscp_mzn.consultant import Consultant
 
             search.note(

@@ -13,7 +13,9 @@ from mpscp_mzn.model.choices import ModelChoice
 if TYPE_CHECKING:
     from mpscp_mzn.network import Network
 
-DEFAULT_SOLVER = "highs"
+LINEAR_SOLVER = "highs"
+# The quickest for each formulation, by docs/speed.md and docs/paper.md.
+DEFAULT_SOLVERS = {"strong": "gecode", "paper": LINEAR_SOLVER}
 DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
@@ -22,7 +24,7 @@ METHODS = ("auto", "exact", "local")
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     model: ModelChoice
-    solver: str = DEFAULT_SOLVER
+    solver: str | None = None
     root: str | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
     gap: float = 0

@@ -12,7 +12,7 @@ from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import standard_output
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.display import amount
-from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Settings
+from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, LINEAR_SOLVER, Settings
 
 
 @with_option_groups
@@ -25,7 +25,7 @@ def bound(
         typer.Option(
             metavar="NAME", help="highs, cbc or another MIP solver.", rich_help_panel=SOLVING
         ),
-    ] = DEFAULT_SOLVER,
+    ] = LINEAR_SOLVER,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     minizinc: MiniZincPath = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the bound as JSON.")] = False,

@@ -15,7 +15,7 @@ from mpscp_mzn.cli.output_options import OutputOptions
 from mpscp_mzn.cli.progress import live_progress
 from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.settings import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
+from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
 
 if TYPE_CHECKING:
     from mpscp_mzn.saved_plan import SavedPlan
@@ -28,13 +28,14 @@ class SolvingOptions:
     """Each field is the field of the same name in `Settings`."""
 
     solver: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="NAME",
-            help="cbc, gecode, ortools, highs, or another that MiniZinc lists.",
+            help="cbc, gecode, ortools, highs, or another that MiniZinc lists. "
+            "Default: gecode for strong, highs for paper.",
             rich_help_panel=SOLVING,
         ),
-    ] = DEFAULT_SOLVER
+    ] = None
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT
     gap: Annotated[
         float,

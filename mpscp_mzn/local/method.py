@@ -62,12 +62,14 @@ class LocalMethod:
         if around is not None:
             links = links[np.isin(links, around).any(axis=1)]
         links = trees.distinct_links(count, np.vstack([links, tree]))
+        planned = np.zeros(len(links), dtype=bool)
+        planned[np.searchsorted(trees.link_keys(count, links), trees.link_keys(count, tree))] = True
         problem = Reduced(
             floors=np.zeros(count),
             fixed=trees.as_links([]),
             links=links,
             powers=self._network.power(links, links[:, ::-1]),
-            planned=np.isin(trees.link_keys(count, links), trees.link_keys(count, tree)),
+            planned=planned,
             root=0,
         )
         tree = problem.tree(swap_links(problem, problem.planned, self._stop))

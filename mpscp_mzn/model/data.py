@@ -14,6 +14,7 @@ from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
 from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.layout import FLOOR, Layout
+from mpscp_mzn.presolve.stopping import Stop, until
 
 if TYPE_CHECKING:
     from mpscp_mzn.presolve.tighten import Tightened
@@ -53,10 +54,11 @@ def paper_data(network: Network, root: int, known_total: float) -> ModelData:
     return ModelData(to_dzn(heading, values), base=0, known_excess=known_total)
 
 
-def strong_data(network: Network, tightened: Tightened) -> ModelData:
+def strong_data(network: Network, tightened: Tightened, stop: Stop = lambda: False) -> ModelData:
+    """Raises Stopped if `stop` says so first."""
     reduced = tightened.reduced
     layout = Layout(reduced)
-    terms = [cut.terms(layout) for cut in tightened.cuts]
+    terms = [cut.terms(layout) for cut in until(stop, tightened.cuts)]
     known_excess = reduced.excess(reduced.planned)
     start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
     values = _nodes(network) | {

@@ -6,7 +6,6 @@ It runs here, on the warm relaxation, because a solver behind MiniZinc cannot as
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -47,12 +46,12 @@ class Branching:
     def is_complete(self) -> bool:
         return self.bound == self._cutoff
 
-    def dive(self, stop: Callable[[], bool]) -> bool:
+    def dive(self) -> bool:
         """Follow the open branch of least bound to its end. False if the relaxation gave out."""
         bound, _, settled = heapq.heappop(self._open)
         while bound < self._cutoff:
             self.nodes += 1
-            solved = self._solve(settled, stop)
+            solved = self._solve(settled)
             if solved is not None and solved.excess >= self._cutoff:
                 break
             level = None if solved is None else self._choose(solved, settled)
@@ -68,17 +67,17 @@ class Branching:
     def _put_off(self, bound: float, settled: Settled) -> None:
         heapq.heappush(self._open, (bound, -next(self._numbers), settled))
 
-    def _solve(self, settled: Settled, stop: Callable[[], bool]) -> Fractional | None:
+    def _solve(self, settled: Settled) -> Fractional | None:
         relaxation, layout = self._relaxation, self._relaxation.layout
         relaxation.settle(settled)
         rounds = 0
         while True:
-            solved = relaxation.solve(stop, self._cutoff)
+            solved = relaxation.solve(self._cutoff)
             if solved is None or solved.excess >= self._cutoff:
                 return solved
             if rounds >= CUT_ROUNDS and np.minimum(solved.levels, 1 - solved.levels).max() > WHOLE:
                 break
-            if not (cuts := violated_cuts(layout, solved.levels, solved.arcs)):
+            if not (cuts := violated_cuts(layout, solved.levels, solved.arcs, relaxation.stop)):
                 break
             if rounds < CUT_ROUNDS:
                 relaxation.drop_slack_cuts()

@@ -15,8 +15,8 @@ from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.reduced import Reduced, simplify
 
 NEAR_TIE = 1 + 5e-10
-# Presolve takes about 1.5 GB for this many, and seconds between two looks at the clock.
-MOST_LINKS = 2_000_000
+# All the pairs of 1,500 nodes. With more, seconds pass between two looks at the clock.
+MOST_LINKS = 1_200_000
 
 
 class TooManyLinksError(InputError):

@@ -27,6 +27,8 @@ def rounded_plans(layout: Layout, fractional: Fractional) -> list[Bools]:
 
 def swap_links(reduced: Reduced, chosen: Bools, stop: Callable[[], bool]) -> Bools:
     """Add a link and drop another on its cycle, for as long as that saves power."""
+    if stop():
+        return chosen
     tree = _Tree(reduced, chosen)
     # Rounding error must not pass for a saving, or two swaps could undo each other for ever.
     noise = 1e-12 * reduced.excess(chosen)
@@ -53,20 +55,24 @@ class _Tree:
         self._parts: list[list[int]] = reduced.part[reduced.links].tolist()
         self._extras: list[list[float]] = reduced.extras.tolist()
         self._needs: list[dict[int, float]] = [{} for _ in reduced.floors]
-        self._top = [0.0] * len(reduced.floors)
-        self._second = [0.0] * len(reduced.floors)
-        self._relief: dict[int, float] = {}
 
         links = np.flatnonzero(chosen)
+        ends, needs = reduced.links[links], reduced.extras[links]
+        top, second = _two_largest(len(reduced.floors), ends.ravel(), needs.ravel())
+        self._top: list[float] = top.tolist()
+        self._second: list[float] = second.tolist()
+        relief = np.maximum(needs - second[ends], 0).sum(axis=1)
+        self._relief: dict[int, float] = dict(zip(links.tolist(), relief.tolist(), strict=True))
+        """What dropping each tree link would save."""
+
         _, self._parent = trees.orient(
             reduced.part_count, reduced.part[reduced.links[links]], reduced.root_part
         )
         self._uplink = [-1] * reduced.part_count
         for link in links.tolist():
-            first, second = self._parts[link]
-            self._uplink[first if self._parent[first] == second else second] = link
+            one, other = self._parts[link]
+            self._uplink[one if self._parent[one] == other else other] = link
             self._attach(link)
-        self._recount(set(reduced.links[links].ravel().tolist()))
 
     def promising_links(self) -> list[int]:
         """The links that cost less to add than a link on their cycle frees, cheapest first."""
@@ -144,6 +150,16 @@ class _Tree:
         for node in nodes:
             for link in self._needs[node]:
                 self._relief[link] = self._freed_by(link, {})
+
+
+def _two_largest(count: int, nodes: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """Each node's largest value, and its next, which may be equal. Missing ones are 0."""
+    order = np.lexsort((-values, nodes))
+    nodes, values = nodes[order], values[order]
+    place = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+    largest = np.zeros((2, count))
+    largest[place[place < 2], nodes[place < 2]] = values[place < 2]
+    return largest[0], largest[1]
 
 
 def _largest_on_paths(parents: list[int], values: Floats, ends: Ints) -> Floats:

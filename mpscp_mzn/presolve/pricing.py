@@ -16,6 +16,7 @@ import numpy as np
 from mpscp_mzn.arrays import Bools, Floats
 from mpscp_mzn.presolve.layout import FLOOR, Layout
 from mpscp_mzn.presolve.relaxation import Fractional
+from mpscp_mzn.presolve.stopping import Stop, until
 
 # Covers floating-point error in the sums, as a share of the prices that go into them.
 SAFETY = 1e-13
@@ -34,17 +35,17 @@ class Bounds:
     """For each arc, how much its tail saves by picking it rather than a listed arc."""
 
 
-def price(layout: Layout, listed: Bools, fractional: Fractional) -> Bounds:
+def price(layout: Layout, listed: Bools, fractional: Fractional, stop: Stop) -> Bounds:
     """`layout` has all links, and `listed` marks those that the relaxation had."""
     listed_arcs = np.repeat(listed, 2)
-    constant, level_gain, arc_cost = _apply_prices(layout, listed_arcs, fractional)
+    constant, level_gain, arc_cost = _apply_prices(layout, listed_arcs, fractional, stop)
 
     best_pick = np.zeros(len(layout.reduced.floors))
     with_arc = np.zeros(layout.arc_count)
     with_end = np.zeros(layout.arc_count)
     tempting = np.zeros(layout.arc_count)
     below_level = np.zeros(layout.level_count)
-    for node in np.flatnonzero(np.diff(layout.first_arc)).tolist():
+    for node in until(stop, np.flatnonzero(np.diff(layout.first_arc)).tolist()):
         arcs = layout.arcs_by_tail[layout.first_arc[node] : layout.first_arc[node + 1]]
         levels = slice(layout.first_level[node], layout.first_level[node + 1])
         # A node's choices are its floor (0) and its levels (from 1).
@@ -68,7 +69,7 @@ def price(layout: Layout, listed: Bools, fractional: Fractional) -> Bounds:
 
 
 def _apply_prices(
-    layout: Layout, listed_arcs: Bools, fractional: Fractional
+    layout: Layout, listed_arcs: Bools, fractional: Fractional, stop: Stop
 ) -> tuple[float, Floats, Floats]:
     """The objective's constant, what reaching each level earns, and what each arc costs."""
     end_prices = np.zeros(layout.arc_count)
@@ -80,7 +81,7 @@ def _apply_prices(
     arc_cost -= fractional.part_prices[layout.tail_part]
 
     constants = np.delete(fractional.part_prices, layout.reduced.root_part).tolist()
-    for cut, cut_price in fractional.cut_prices:
+    for cut, cut_price in until(stop, fractional.cut_prices):
         terms = cut.terms(layout)
         level_gain[terms.levels] += cut_price
         arc_cost[terms.arcs] -= cut_price

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -13,11 +13,12 @@ from mpscp_mzn.arrays import Floats, Ints
 from mpscp_mzn.presolve.basis import Basis
 from mpscp_mzn.presolve.cuts import Cut
 from mpscp_mzn.presolve.layout import FLOOR, Layout, ranges
+from mpscp_mzn.presolve.stopping import Stop, until
 
 # HiGHS's tolerances are absolute, so the known plan is scaled to cost this much.
 SCALED_EXCESS = 1e5
 # Pivots between two looks at the clock.
-PIVOTS_PER_SLICE = 2000
+PIVOTS_PER_SLICE = 500
 # A cut that is slack in this many solutions running is dropped.
 PATIENCE = 3
 
@@ -44,8 +45,8 @@ Status = highspy.HighsModelStatus
 class Relaxation:
     """Columns are the levels, then the arcs. The cuts take the place of the flow."""
 
-    def __init__(self, layout: Layout, known_excess: float) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, known_excess: float, stop: Stop) -> None:
+        self.layout, self.stop = layout, stop
         self.cuts: list[Cut] = []
         self._slack_for = np.empty(0, dtype=np.intp)
         self._unit = known_excess / SCALED_EXCESS
@@ -69,7 +70,7 @@ class Relaxation:
             return
         offset = self.layout.level_count
         entries = []
-        for row, cut in enumerate(cuts):
+        for row, cut in enumerate(until(self.stop, cuts)):
             terms = cut.terms(self.layout)
             gained = np.concatenate([terms.levels, offset + terms.arcs])
             entries.append((np.full(len(gained), row), gained, 1))
@@ -78,10 +79,10 @@ class Relaxation:
         self.cuts += cuts
         self._slack_for = np.append(self._slack_for, np.zeros(len(cuts), dtype=np.intp))
 
-    def solve(self, stop: Callable[[], bool], cutoff: float = math.inf) -> Fractional | None:
+    def solve(self, cutoff: float = math.inf) -> Fractional | None:
         """None if `stop` said so first, or if HiGHS failed; the model is exact without cuts."""
         self._highs.setOptionValue("objective_bound", cutoff / self._unit)
-        while not stop():
+        while not self.stop():
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == Status.kOptimal:

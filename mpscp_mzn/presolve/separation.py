@@ -12,6 +12,7 @@ from mpscp_mzn.presolve.cuts import Cut, tightest_cut
 from mpscp_mzn.presolve.growth import ZERO, grown_sets
 from mpscp_mzn.presolve.layout import FLOOR, Layout
 from mpscp_mzn.presolve.reduced import Reduced
+from mpscp_mzn.presolve.stopping import Stop, until
 
 ENOUGH_FLOW = 1 - 1e-4
 VIOLATED = 1 - 1e-3
@@ -35,23 +36,27 @@ def clusters(reduced: Reduced) -> list[Bools]:
     return found
 
 
-def violated_cuts(layout: Layout, level_values: Floats, arc_values: Floats) -> list[Cut]:
+def violated_cuts(
+    layout: Layout, level_values: Floats, arc_values: Floats, stop: Stop
+) -> list[Cut]:
     sets = [
         inside
         for group in layout.reduced.groupings
-        for inside in starved_sets(layout, group, level_values, arc_values)
+        for inside in starved_sets(layout, group, level_values, arc_values, stop)
     ]
     for parts in grown_sets(layout, level_values, arc_values, VIOLATED):
         is_inside = np.zeros(layout.reduced.part_count, dtype=bool)
         is_inside[list(parts)] = True
         sets.append(is_inside[layout.reduced.part])
     sets = list({inside.tobytes(): inside for inside in sets}.values())
-    candidates = (tightest_cut(layout, inside, level_values, arc_values) for inside in sets)
+    candidates = (
+        tightest_cut(layout, inside, level_values, arc_values) for inside in until(stop, sets)
+    )
     return [cut for cut, value in candidates if value < VIOLATED]
 
 
 def starved_sets(
-    layout: Layout, group: Ints, level_values: Floats, arc_values: Floats
+    layout: Layout, group: Ints, level_values: Floats, arc_values: Floats, stop: Stop
 ) -> list[Bools]:
     """Unions of these groups that cannot send one unit to the root through the level graph.
 
@@ -65,7 +70,7 @@ def starved_sets(
     near_root, _ = trees.orient(count, support, root)
     sinks = {root}
     found = []
-    for source in near_root + list(range(count)):
+    for source in until(stop, near_root + list(range(count))):
         if source in sinks:
             continue
         stuck = _stuck_vertices(graph, source, sinks)

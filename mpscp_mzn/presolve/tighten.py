@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from mpscp_mzn.presolve.local_search import rounded_plans, swap_links
 from mpscp_mzn.presolve.pricing import Bounds, price
 from mpscp_mzn.presolve.reduced import Reduced, simplify
 from mpscp_mzn.presolve.relaxation import OUT_OF_REACH, Fractional, Relaxation
+from mpscp_mzn.presolve.stopping import Stopped
 
 logger = logging.getLogger(__name__)
 
@@ -80,10 +82,11 @@ class _Tightening:
     def run(self) -> Tightened:
         self._on_bound(self.bound)
         self._try_plan(self.reduced.planned[self.listed])
-        while not self.proved and self._make_pass():
-            pass
-        if not self.proved and not self._stop():
-            self._branch()
+        with suppress(Stopped):
+            while not self.proved and not self._stop() and self._make_pass():
+                pass
+            if not self.proved and not self._stop():
+                self._branch()
         return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound, self.proved)
 
     @property
@@ -105,7 +108,7 @@ class _Tightening:
             self._try_plan(plan)
 
         full = Layout(self.reduced)
-        bounds = price(full, self.listed, fractional)
+        bounds = price(full, self.listed, fractional, self._stop)
         self.bound = max(self.bound, self.reduced.base + bounds.overall)
         lost_to_pricing = fractional.excess - bounds.overall
         relaxation_gap = self._known_excess - fractional.excess
@@ -133,7 +136,7 @@ class _Tightening:
         branching = Branching(self._relax(Layout(reduced)), 1 - NOT_WORTH_FINDING)
         is_going = True
         while is_going and not branching.is_complete:
-            is_going = branching.dive(self._stop)
+            is_going = branching.dive()
             if branching.best is not self.reduced.planned:
                 self.reduced = replace(reduced, planned=branching.best)
                 self._on_plan(reduced.tree(branching.best))
@@ -160,7 +163,7 @@ class _Tightening:
         )
 
     def _relax(self, layout: Layout) -> Relaxation:
-        relaxation = Relaxation(layout, self._known_excess)
+        relaxation = Relaxation(layout, self._known_excess, self._stop)
         relaxation.add(self.cuts + self.untried)
         if self.basis is not None:
             relaxation.start_from(self.basis, len(self.cuts))
@@ -173,11 +176,11 @@ class _Tightening:
         for _ in range(ROUNDS_PER_PASS):
             relaxation.drop_slack_cuts()
             relaxation.add(found)
-            solved = relaxation.solve(self._stop)
+            solved = relaxation.solve()
             if solved is None or solved is OUT_OF_REACH:
                 break
             fractional = solved
-            found = separation.violated_cuts(layout, solved.levels, solved.arcs)
+            found = separation.violated_cuts(layout, solved.levels, solved.arcs, self._stop)
             if not found:
                 break
         if fractional is not None:

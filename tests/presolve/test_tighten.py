@@ -67,10 +67,10 @@ def test_branching_alone_finds_and_proves_the_optimum(family, monkeypatch):
     for _, reduced, best in reduced_cases(family, 60):
         if reduced.part_count == 1:
             continue
-        relaxation = Relaxation(Layout(reduced), reduced.excess(reduced.planned))
+        relaxation = Relaxation(Layout(reduced), reduced.excess(reduced.planned), lambda: False)
         search = branching.Branching(relaxation, 1 - 1e-9)
         while not search.is_complete:
-            assert search.dive(stop=lambda: False)
+            assert search.dive()
             assert reduced.base + search.bound <= best * (1 + 1e-12)
         assert reduced.base + reduced.excess(search.best) == pytest.approx(best, rel=2e-9)
         branches += search.nodes - 1
