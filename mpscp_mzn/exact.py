@@ -51,7 +51,7 @@ def check_size(network: Network, settings: Settings) -> None:
         )
 
 
-def prepare(search: Search, settings: Settings) -> ModelData | None:
+def prepare(search: Search, settings: Settings, may_branch: bool = True) -> ModelData | None:
     """The model's data, or None if time ran out first."""
     started = search.clock.elapsed
     search.enter("presolve")
@@ -60,12 +60,12 @@ def prepare(search: Search, settings: Settings) -> ModelData | None:
         known_total = search.total if search.has_plan else search.mst_power
         data: ModelData | None = paper_data(network, settings.root_in(network), known_total)
     else:
-        data = _presolve(search)
+        data = _presolve(search, may_branch)
     search.statistics.presolve_seconds = search.clock.elapsed - started
     return data
 
 
-def _presolve(search: Search) -> ModelData | None:
+def _presolve(search: Search, may_branch: bool) -> ModelData | None:
     from mpscp_mzn.presolve.tighten import tighten
 
     clock = search.clock
@@ -78,6 +78,7 @@ def _presolve(search: Search) -> ModelData | None:
         stop=lambda: search.finished or clock.remaining <= reserve,
         on_plan=lambda tree: search.offer_plan(tree, "heuristic"),
         on_bound=lambda bound: search.offer_bound(bound, "presolve"),
+        may_branch=may_branch,
     )
     if clock.remaining == 0:
         return None

@@ -52,10 +52,11 @@ def relaxation_bound(network: Network, settings: Settings, clock: Clock) -> floa
 
 
 def model_data(network: Network, settings: Settings, clock: Clock) -> ModelData:
-    """The data that `solve` would hand to MiniZinc."""
+    """The model's data. Presolve does not branch here, so the search is left to the model."""
     check_size(network, settings)
     settings.root_in(network)
-    data = prepare(_search(network, feasibility.spanning_tree(network), settings, clock), settings)
+    search = _search(network, feasibility.spanning_tree(network), settings, clock)
+    data = prepare(search, settings, may_branch=False)
     if data is None:
         raise InputError("Time ran out before the data was ready. Raise --time-limit.")
     return data
@@ -112,6 +113,8 @@ class _Run:
     def _solve_exactly(self) -> None:
         exact = ExactMethod(self._search, self._settings)
         self._solver = exact.solver
+        if self._settings.scheduler is not None:
+            self._search.note("The exact method does not use --scheduler. --method local would.")
         self._search.listener = self._listen
         try:
             exact.run()
@@ -130,6 +133,8 @@ class _Run:
                 f"The local method solves its windows on {WINDOW_SOLVER}, without MiniZinc, so "
                 f"{Consultant(self._settings).name} did not run. --method exact would use it."
             )
+        if self._settings.keep is not None:
+            search.note("The local method gives MiniZinc no model, so there is nothing to --keep.")
         search.listener = self._listen
         search.enter("local method")
         disturbed = None if self._earlier is None else self._earlier.disturbed

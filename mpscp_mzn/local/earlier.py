@@ -87,13 +87,12 @@ def _refuse_other_costs(saved: SavedPlan, network: Network) -> None:
         raise InputError(
             f"The saved plan was made with kappa {saved.kappa:g}, and this run has {now}. {AFRESH}"
         )
-    first = saved.nodes[0]
-    has_budget = first.dbm is not None or first.power_unit is not None
-    if has_budget and network.budget is None:
+    units = {row.power_unit for row in saved.nodes if row.power_unit is not None}
+    if network.budget is None and (units or any(row.dbm is not None for row in saved.nodes)):
         raise InputError(f"The saved plan has a link budget, and this run has none. {AFRESH}")
-    if first.power_unit not in (None, network.power_unit):
+    if others := sorted(unit for unit in units if unit != network.power_unit):
         raise InputError(
-            f"The saved plan is in {first.power_unit}, and this run is in {network.power_unit}. "
+            f"The saved plan is in {others[0]}, and this run is in {network.power_unit}. "
             f"{AFRESH}"
         )
 

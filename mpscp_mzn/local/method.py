@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from mpscp_mzn import trees
+from mpscp_mzn import cluster, trees
 from mpscp_mzn.arrays import Ints
 from mpscp_mzn.local import coarse, workers
 from mpscp_mzn.local.lagrangian import lagrangian_bounds
@@ -24,6 +24,8 @@ BOUND_STEPS, BOUND_STEPS_IN_AN_UPDATE = 1500, 100
 BOUND_SHARE = 0.35
 # Starting a worker takes as long as solving a few windows.
 NODES_PER_WORKER = 75
+# Checking and writing a large plan takes seconds, which belong within the time limit.
+SECONDS_TO_WRITE_A_NODE = 5e-5
 
 
 class LocalMethod:
@@ -32,6 +34,7 @@ class LocalMethod:
     def __init__(self, search: Search, settings: Settings, minimum_tree: Ints) -> None:
         self._search, self._settings = search, settings
         whole = search.network
+        self._reserve = min(SECONDS_TO_WRITE_A_NODE * len(whole), search.clock.remaining / 4)
         twin_of = first_at_each_spot(whole)
         self._senders, self._number = np.unique(twin_of, return_inverse=True)
         twins = np.flatnonzero(twin_of != np.arange(len(whole)))
@@ -41,20 +44,25 @@ class LocalMethod:
 
     def run(self, disturbed: Ints | None = None) -> None:
         """Improve the search's plan everywhere, or only around the nodes that were disturbed."""
-        search = self._search
-        if len(self._network) == 1 or search.finished:
+        if len(self._network) == 1 or self._search.finished:
             return
         around = None if disturbed is None else np.unique(self._number[disturbed])
-        near = shortlist(self._network, self._minimum_tree, NEAR_LINKS)
-        if self._stop():
-            return
-        tree = self._swap(self._without_twins(search.tree), near, around)
-        self._bound(BOUND_STEPS if around is None else BOUND_STEPS_IN_AN_UPDATE)
-        if not self._stop() and (around is None or len(around)):
-            self._solve_windows(tree, near, around)
+        address = self._settings.scheduler
+        # Connect first, so that a wrong address is found before any work is done.
+        with nullcontext() if address is None else cluster.connect(address) as connection:
+            near = shortlist(self._network, self._minimum_tree, NEAR_LINKS)
+            if self._stop():
+                return
+            tree = self._swap(self._without_twins(self._search.tree), near, around)
+            self._bound(BOUND_STEPS if around is None else BOUND_STEPS_IN_AN_UPDATE)
+            nodes = len(self._network) if around is None else len(around)
+            if nodes and not self._stop():
+                with self._workers(connection, nodes) as solving:
+                    self._solve_windows(tree, near, around, solving)
 
     def _stop(self) -> bool:
-        return self._search.finished or self._search.proved
+        search = self._search
+        return search.finished or search.proved or search.clock.remaining <= self._reserve
 
     def _swap(self, tree: Ints, near: Shortlist, around: Ints | None) -> Ints:
         self._search.enter("link swaps")
@@ -91,24 +99,26 @@ class LocalMethod:
             for bound in lagrangian_bounds(network, self._minimum_tree, steps, share_of_time):
                 search.offer_bound(bound, "Lagrangian")
 
-    def _solve_windows(self, tree: Ints, near: Shortlist, around: Ints | None) -> None:
+    def _solve_windows(
+        self, tree: Ints, near: Shortlist, around: Ints | None, solving: workers.Workers
+    ) -> None:
         search, statistics = self._search, self._search.statistics
         search.enter("windows")
-        started = search.clock.elapsed
+        started, statistics.threads = search.clock.elapsed, solving.count
         windows = Windows(self._network, tree, near.links, self._settings.window)
-        with self._workers(len(tree) if around is None else len(around)) as solving:
-            statistics.threads = solving.count
-            for step in windows.improve(solving, self._stop, around):
-                statistics.rounds, statistics.windows = step.rounds, step.windows
-                statistics.solve_seconds = search.clock.elapsed - started
-                if step.has_improved:
-                    self._offer(step.tree)
+        for step in windows.improve(solving, self._stop, around):
+            statistics.rounds, statistics.windows = step.rounds, step.windows
+            statistics.solve_seconds = search.clock.elapsed - started
+            if step.has_improved:
+                self._offer(step.tree)
 
-    def _workers(self, nodes: int) -> AbstractContextManager[workers.Workers]:
-        settings = self._settings
-        if settings.scheduler is not None:
-            return workers.on_cluster(settings.scheduler, self._stop)
-        cores = settings.threads or available_cores()
+    def _workers(
+        self, connection: cluster.Cluster | None, nodes: int
+    ) -> AbstractContextManager[workers.Workers]:
+        if connection is not None:
+            self._search.enter("waiting for a Dask worker")
+            return nullcontext(workers.on_cluster(connection, self._stop))
+        cores = self._settings.threads or available_cores()
         return workers.in_processes(max(1, min(cores, nodes // NODES_PER_WORKER)))
 
     def _without_twins(self, tree: Ints) -> Ints:

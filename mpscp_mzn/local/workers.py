@@ -12,18 +12,18 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from mpscp_mzn import cluster
 from mpscp_mzn.arrays import Floats
+from mpscp_mzn.cluster import Cluster
 from mpscp_mzn.errors import SolverError
 from mpscp_mzn.local.worker import solve_window
 from mpscp_mzn.presolve.reduced import Reduced
+from mpscp_mzn.presolve.stopping import Stop
 
 POLL_SECONDS = 0.05
 # The worker gets our import path, so that it runs this very copy of the package.
 WORKER = "import sys; sys.path[:] = sys.argv[1:]; from mpscp_mzn.local.worker import main; main()"
 
 Answer = Floats | None
-Stop = Callable[[], bool]
 
 
 class Workers:
@@ -104,13 +104,9 @@ def _start_worker() -> subprocess.Popen[bytes]:
         raise SolverError(f"Cannot start a worker: {error}. Try --threads 1.") from None
 
 
-@contextmanager
-def on_cluster(address: str, stop: Stop) -> Iterator[Workers]:
-    with cluster.connect(address) as connected:
-        connected.wait_for_a_worker(stop)
-        yield _Elsewhere(
-            lambda problem: connected.submit(
-                partial(solve_window, problem, cluster.Cluster.abandoned)
-            ),
-            max(1, connected.capacity),
-        )
+def on_cluster(connection: Cluster, stop: Stop) -> Workers:
+    connection.wait_for_a_worker(stop)
+    return _Elsewhere(
+        lambda problem: connection.submit(partial(solve_window, problem, Cluster.abandoned)),
+        max(1, connection.capacity),
+    )

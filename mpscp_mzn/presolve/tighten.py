@@ -53,12 +53,17 @@ def tighten(
     stop: Callable[[], bool],
     on_plan: Callable[[Ints], object] = lambda tree: None,
     on_bound: Callable[[float], object] = lambda bound: None,
+    *,
+    may_branch: bool = True,
 ) -> Tightened:
-    return _Tightening(reduced, stop, on_plan, on_bound).run()
+    return _Tightening(reduced, stop, on_plan, on_bound).run(may_branch)
 
 
 class _Tightening:
-    """Each pass solves the relaxation on a short list of links, then prices all of them."""
+    """Each pass solves the relaxation on a short list of links, then prices all of them.
+
+    When passes no longer pay, branching finishes the proof.
+    """
 
     def __init__(
         self,
@@ -79,13 +84,14 @@ class _Tightening:
         self.bound = reduced.base
         self.proved = reduced.part_count == 1
 
-    def run(self) -> Tightened:
+    def run(self, may_branch: bool) -> Tightened:
         self._on_bound(self.bound)
         self._try_plan(self.reduced.planned[self.listed])
         with suppress(Stopped):
             while not self.proved and not self._stop() and self._make_pass():
-                pass
-            if not self.proved and not self._stop():
+                if may_branch and len(self.listed) <= NEARLY_ALL * self.listed.sum():
+                    break
+            if may_branch and not self.proved and not self._stop():
                 self._branch()
         return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound, self.proved)
 
@@ -122,8 +128,6 @@ class _Tightening:
             self.reduced.part_count,
             *(self.listed.sum(), len(self.listed), len(self.cuts)),
         )
-        if len(self.listed) <= NEARLY_ALL * self.listed.sum():
-            return False
         return (
             (widened and lost_to_pricing > WORTHWHILE * relaxation_gap)
             or self._gap < (1 - WORTHWHILE) * gap
