@@ -17,6 +17,7 @@ from mpscp_mzn.study.report.table import Table
 
 SIZES = (10, 20, 40, 60, 100, 200, 300, 500, 1000)
 RIVAL_UP_TO, PAPER_UP_TO = 200, 40
+PAPER = ("--formulation=paper", "--solver=highs")
 SOLVERS = ("gecode", "cbc", "highs", "ortools")
 REAL = ("rennes.csv", "a280.tsp", "pcb442.tsp", "pr1002.tsp")
 STAGES = ("presolve", "flatten", "solve")
@@ -124,7 +125,7 @@ def main(
         uniform = files("uniform", nodes)
         methods["strong"][nodes] = [timed(file) for file in uniform]
         if nodes <= PAPER_UP_TO:
-            methods["paper"][nodes] = [timed(file, "--formulation=paper") for file in uniform]
+            methods["paper"][nodes] = [timed(file, *PAPER) for file in uniform]
         if nodes <= rival_up_to:
             methods["Althaus et al."][nodes] = [timed(file, command=RIVAL) for file in uniform]
         require_agreement(*(each[nodes] for each in methods.values() if nodes in each))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 LINEAR_SOLVER = "highs"
 # The quickest for each formulation, by docs/speed.md and docs/paper.md.
-DEFAULT_SOLVERS = {"strong": "gecode", "paper": LINEAR_SOLVER}
+DEFAULT_SOLVERS = {"strong": "gecode", "paper": "ortools"}
 DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")

@@ -32,7 +32,7 @@ class SolvingOptions:
         typer.Option(
             metavar="NAME",
             help="cbc, gecode, ortools, highs, or another that MiniZinc lists. "
-            "Default: gecode for strong, highs for paper.",
+            "Default: gecode for strong, ortools for paper.",
             rich_help_panel=SOLVING,
         ),
     ] = None

@@ -92,8 +92,7 @@ def _refuse_other_costs(saved: SavedPlan, network: Network) -> None:
         raise InputError(f"The saved plan has a link budget, and this run has none. {AFRESH}")
     if others := sorted(unit for unit in units if unit != network.power_unit):
         raise InputError(
-            f"The saved plan is in {others[0]}, and this run is in {network.power_unit}. "
-            f"{AFRESH}"
+            f"The saved plan is in {others[0]}, and this run is in {network.power_unit}. {AFRESH}"
         )
 
 
