@@ -53,6 +53,7 @@ def test_json_holds_the_whole_result(saved):
         "kappa": 2,
         "solver": "cbc",
         "formulation": "strong",
+        "method": "exact",
         "cuts": [],
         "seconds": 1.25,
         "notes": [],
