@@ -18,7 +18,7 @@ CHANGES = 10
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.3f} %"
+    return f"{round(100 * share, 3) + 0:.3f} %"
 
 
 def near_the_optimum() -> Table:
