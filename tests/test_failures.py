@@ -29,7 +29,12 @@ CRASHES = {
     "out of memory": ("echo 'std::bad_alloc' >&2; kill -KILL $$", "std::bad_alloc"),
     "only the error line": ("echo =====ERROR=====", "=====ERROR====="),
     "rubbish": ("echo 'colourless green ideas'", "colourless green ideas"),
-    "rubbish as a solution": ("echo 'green ideas'; echo ----------", "green ideas"),
+    # MiniZinc reads 999 bytes at a time, and discards a piece in which a bad solution ends.
+    "rubbish as a solution": (r"printf 'green ideas\n%%%999s\n----------\n'", "green ideas"),
+    "rubbish that MiniZinc discards": (
+        r"cat <<< $'green ideas\n----------'",
+        "MiniZinc could not read its answer: syntax error",
+    ),
     "bytes that are no text": (r"printf '\xff\xfe\x1b[2J sleep\n'", r"\x1b[2J sleep"),
     "silence": ("true", "ended without an answer"),
     "a killed MiniZinc": ("kill -KILL $PPID; sleep 100", "signal 9"),

@@ -159,6 +159,9 @@ class _Run:
             return InputError(said)
         cause = "" if str(error).startswith("MiniZinc stopped with") else f" {error}".rstrip()
         words = self._transcript.own_words()
+        if not cause and not words:
+            # MiniZinc saves output only once it has parsed it, so a bad answer may leave no words.
+            cause = self._transcript.complaint()
         code = self._driver.process and self._driver.process.returncode
         if code and code < 0 and not cause:
             cause = f" MiniZinc was ended by signal {-code}."

@@ -13,6 +13,8 @@ from typing import Any
 TAIL_BYTES = 20_000
 LINES_QUOTED = 8
 LONGEST_LINE = 300
+# The file name that MiniZinc gives for a fault in what the solver printed.
+SOLVER_OUTPUT = "solution received from solver"
 # The FlatZinc output protocol, and a warning that Debian's Gecode draws on every run.
 ROUTINE = re.compile(r"\s*$|%|\w+ = .*;$|-{10}$|={10}$|.*overrides a global constraint")
 
@@ -35,13 +37,17 @@ class Transcript:
         unusual = [line[:LONGEST_LINE] for line in lines if not ROUTINE.match(line)]
         return "".join(f"\n  {line}" for line in unusual[-LINES_QUOTED:])
 
+    def complaint(self) -> str:
+        """MiniZinc's last message if it is an error, as a sentence to append."""
+        if (error := self._last_error()) is None:
+            return ""
+        is_about_output = (error.get("location") or {}).get("filename") == SOLVER_OUTPUT
+        subject = "could not read its answer" if is_about_output else "stopped"
+        return f" MiniZinc {subject}: {error.get('message') or error.get('what', 'error')}."
+
     def error_in(self, paths: Sequence[Path]) -> str | None:
         """MiniZinc's last message if it is an error, placed in one of these files if it can be."""
-        try:
-            error = json.loads(self.last_message)
-        except ValueError:
-            return None
-        if not isinstance(error, dict) or error.get("type") != "error":
+        if (error := self._last_error()) is None:
             return None
         cause = f"{error.get('what', 'error')}: {error.get('message', '')}".rstrip(": ")
         places: list[dict[str, Any]] = [
@@ -63,6 +69,13 @@ class Transcript:
             "MiniZinc's last message": self.last_message.decode(errors="replace"),
         }
         return "".join(f"== {title}\n{text.strip()}\n\n" for title, text in sections.items())
+
+    def _last_error(self) -> dict[str, Any] | None:
+        try:
+            message = json.loads(self.last_message)
+        except ValueError:
+            return None
+        return message if isinstance(message, dict) and message.get("type") == "error" else None
 
 
 def _tail(path: Path, size: int = TAIL_BYTES) -> str:
