@@ -50,3 +50,9 @@ def test_a_solver_without_linear_programming_is_refused():
     result = run("bound", FOLDER / "uniform-10-1.csv", "--solver", "gecode")
     assert result.returncode == 2
     assert "--solver highs or cbc" in result.stderr
+
+
+def test_strong_bound_is_a_relaxation_and_does_not_branch():
+    """Branching would close this file's gap, and report the optimum as the bound."""
+    name = "uniform-100-1.csv"
+    assert 0.98 < mpscp_mzn.bound(mpscp_mzn.read(FOLDER / name)) / OPTIMA[name] < 0.9999

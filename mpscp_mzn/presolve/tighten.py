@@ -44,8 +44,6 @@ class Tightened:
     reduced: Reduced
     cuts: list[Cut]
     dropped_bound: float
-    is_proved: bool = False
-    """True if no plan beats the known one."""
 
 
 def tighten(
@@ -93,7 +91,7 @@ class _Tightening:
                     break
             if may_branch and not self.proved and not self._stop():
                 self._branch()
-        return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound, self.proved)
+        return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound)
 
     @property
     def _known_excess(self) -> float:

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import socket
 import sys
 import tracemalloc
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 import mpscp_mzn
-from mpscp_mzn import pipeline, trees
+from mpscp_mzn import InputError, cluster, pipeline, trees
 from mpscp_mzn.local import coarse, method
 from mpscp_mzn.presolve import candidates
 from tests.dask_cluster import dask_cluster
@@ -181,3 +182,13 @@ def test_windows_on_a_dask_cluster(tmp_path):
         spread = mpscp_mzn.solve(network, method="local", scheduler=address, threads=1)
     assert spread.statistics.threads == 2
     assert spread.links == mpscp_mzn.solve(network, method="local", threads=2).links
+
+
+def test_an_address_with_no_scheduler_is_refused_before_any_work(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(method, "shortlist", lambda *_: pytest.fail("the work began"))
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"scheduler at {address}"):
+            mpscp_mzn.solve(mpscp_mzn.read(FOLDER / NAME), method="local", scheduler=address)
