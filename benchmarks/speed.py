@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from statistics import fmean, median
 from typing import Annotated
 
+import numpy as np
 import typer
 from matplotlib.figure import Figure
 from timing import RIVAL, Timed, files, proved_of, require_agreement, seconds_of, show, timed
@@ -59,6 +61,19 @@ def by_stage(work: dict[str, list[Timed]]) -> Table:
     stages_named = ["Presolve", "Flatten", "Solver", "The rest"]
     headings = ["Work", "Proved", "Gap", "Seconds", *stages_named, "Peak MiB"]
     return Table("Mean seconds of each stage", headings, rows)
+
+
+def campuses(nodes: int, buildings: int) -> list[Timed]:
+    """Three networks with buildings up to 1 km apart, and nodes scattered 10 m about each."""
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in 1, 2, 3:
+            rng = np.random.default_rng(seed)
+            centres = rng.uniform(0, 1000, (buildings, 2))[rng.integers(buildings, size=nodes)]
+            file = Path(folder, f"campus-{nodes}-{seed}.csv")
+            np.savetxt(file, rng.normal(centres, 10), "%.2f", ",", header="x,y", comments="")
+            runs.append(timed(file))
+    return runs
 
 
 def by_solver() -> Table:
@@ -134,6 +149,8 @@ def main(
     work["uniform-100, kappa 2"] = [timed(file, "--kappa=2") for file in files("uniform", 100)]
     for family, nodes in ("clustered", 100), ("outlier", 100), ("grid", 500):
         work[f"{family}-{nodes}"] = [timed(file) for file in files(family, nodes)]
+    for nodes, buildings in (100, 5), (200, 12):
+        work[f"campus-{nodes}, {buildings} buildings"] = campuses(nodes, buildings)
     if real is not None:
         work |= {name: [timed(real / name)] for name in REAL}
     show(against_the_rival(methods), by_stage(work), by_solver(), start_up())

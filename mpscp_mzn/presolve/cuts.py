@@ -22,8 +22,18 @@ from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.layout import FLOOR, Layout
 from mpscp_mzn.presolve.reduced import Reduced
 
-# Among nearly equal forms of a cut, prefer the one with fewer terms.
-COST_PER_TERM = 1e-4
+
+@dataclass(frozen=True)
+class TieBreak:
+    """Small charges on a cut's terms, which choose among its nearly equal forms."""
+
+    per_arc: float
+    per_level: float = 0
+
+
+FEW_TERMS = TieBreak(1e-4, 1.5e-4)
+MANY_THRESHOLDS = TieBreak(1e-6)
+FEW_THRESHOLDS = TieBreak(-1e-6)
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,11 @@ def directed_cut(inside: Bools) -> Cut:
 
 
 def tightest_cut(
-    layout: Layout, inside: Bools, level_values: Floats, arc_values: Floats
+    layout: Layout,
+    inside: Bools,
+    level_values: Floats,
+    arc_values: Floats,
+    tie_break: TieBreak = FEW_TERMS,
 ) -> tuple[Cut, float]:
     """The thresholds that make this set's cut hardest to meet, and its left-hand side then."""
     leaving = layout.arcs_leaving(inside)
@@ -83,16 +97,14 @@ def tightest_cut(
     lengths = np.diff(starts, append=len(heads))
     group = np.repeat(np.arange(len(starts)), lengths)
 
-    forward = arc_values[leaving] + COST_PER_TERM
-    backward = arc_values[leaving ^ 1]
     # What a threshold at each arc replaces: that arc and the later ones into the same head.
-    both = forward + backward
-    running = np.cumsum(both)
-    replaced = running[(starts + lengths - 1)[group]] - running + both
+    both_ways = arc_values[leaving] + arc_values[leaving ^ 1]
+    running, last = np.cumsum(both_ways), (starts + lengths - 1)[group]
     levels = layout.head_level[leaving]
-    saving = replaced - np.append(level_values, np.inf)[levels] - 1.5 * COST_PER_TERM
-    best = np.lexsort((-saving, group))[starts]
-    best = best[saving[best] > 0]
+    saving = running[last] - running + both_ways - np.append(level_values, np.inf)[levels]
+    score = saving + tie_break.per_arc * (last + 1 - np.arange(len(last))) - tie_break.per_level
+    best = np.lexsort((-score, group))[starts]
+    best = best[score[best] > 0]
 
     cut = Cut(inside, heads[best], layout.head_power[leaving[best]])
     return cut, float(arc_values[leaving].sum() - saving[best].sum())

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.basis import Basis
 from mpscp_mzn.presolve.cuts import Cut
 from mpscp_mzn.presolve.layout import FLOOR, Layout, ranges
@@ -21,6 +21,9 @@ SCALED_EXCESS = 1e5
 PIVOTS_PER_SLICE = 500
 # A cut that is slack in this many solutions running is dropped.
 PATIENCE = 3
+# By how much a loose link's use may exceed its levels.
+LOOSENESS = 0.3
+STEEPEST_EDGE, DEVEX = 2, 1
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,10 @@ Status = highspy.HighsModelStatus
 class Relaxation:
     """Columns are the levels, then the arcs. The cuts take the place of the flow."""
 
-    def __init__(self, layout: Layout, known_excess: float, stop: Stop) -> None:
+    def __init__(
+        self, layout: Layout, known_excess: float, stop: Stop, loose: Bools | None = None
+    ) -> None:
+        """The rows of `loose` links get some slack, so that cuts take their prices instead."""
         self.layout, self.stop = layout, stop
         self.cuts: list[Cut] = []
         self._slack_for = np.empty(0, dtype=np.intp)
@@ -56,12 +62,13 @@ class Relaxation:
             "presolve": "off",
             "solver": "simplex",
             "simplex_iteration_limit": PIVOTS_PER_SLICE,
-            "simplex_dual_edge_weight_strategy": 1,
+            # Loose links come with many ties, where the dearer rule saves more than it costs.
+            "simplex_dual_edge_weight_strategy": DEVEX if loose is None else STEEPEST_EDGE,
         }.items():
             self._highs.setOptionValue(option, value)
         self._add_columns()
         self._add_parent_rows()
-        self._add_link_rows()
+        self._add_link_rows(loose)
         self._add_level_rows()
         self._first_cut_row: int = self._highs.getNumRow()
 
@@ -155,7 +162,7 @@ class Relaxation:
         columns = layout.level_count + np.arange(layout.arc_count)
         self._add_rows(needed, needed, [(layout.tail_part, columns, 1)])
 
-    def _add_link_rows(self) -> None:
+    def _add_link_rows(self, loose: Bools | None) -> None:
         """A link in use, either way round, needs its level at each end."""
         offset = self.layout.level_count
         arcs = np.flatnonzero(self.layout.tail_level != FLOOR)
@@ -165,7 +172,8 @@ class Relaxation:
             (rows, offset + arcs, -1),
             (rows, offset + (arcs ^ 1), -1),
         ]
-        self._add_rows(np.zeros(len(rows)), np.inf, entries)
+        lower = np.zeros(len(rows)) if loose is None else np.where(loose[arcs // 2], -LOOSENESS, 0)
+        self._add_rows(lower, np.inf, entries)
 
     def _add_level_rows(self) -> None:
         """A level needs the one below, and covers all its node's parent arcs from there up."""

@@ -20,7 +20,7 @@ VIOLATED = 1 - 1e-3
 Graph = defaultdict[int, dict[int, float]]
 
 
-def clusters(reduced: Reduced) -> list[Bools]:
+def kruskal_groups(reduced: Reduced) -> list[Bools]:
     """The groups that Kruskal's algorithm forms, or their complements where they hold the root.
 
     Each lies apart from the rest, so its cut is likely to bind.

@@ -15,6 +15,7 @@ from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve import separation
 from mpscp_mzn.presolve.basis import Basis
 from mpscp_mzn.presolve.branching import Branching
+from mpscp_mzn.presolve.clusters import Clusters
 from mpscp_mzn.presolve.cuts import Cut, directed_cut
 from mpscp_mzn.presolve.layout import Layout, ranges
 from mpscp_mzn.presolve.local_search import rounded_plans, swap_links
@@ -74,7 +75,7 @@ class _Tightening:
         self._stop, self._on_plan, self._on_bound = stop, on_plan, on_bound
         self.cuts: list[Cut] = []
         self.basis: Basis | None = None
-        self.untried = [directed_cut(inside) for inside in separation.clusters(reduced)]
+        self.untried = [directed_cut(inside) for inside in separation.kruskal_groups(reduced)]
         self.listed = reduced.planned | _nearest_links(reduced)
         self.promise = reduced.extras.sum(axis=1)
         """For each link, a bound on the excess of the plans that use it."""
@@ -104,8 +105,10 @@ class _Tightening:
     def _make_pass(self) -> bool:
         """True if another pass is worth making."""
         gap, size = self._gap, len(self.reduced.links)
+        if clusters := Clusters.far_apart(self.reduced):
+            self.listed |= clusters.nearest_links(self.reduced)
         short = Layout(self.reduced.keeping(self.listed))
-        fractional = self._add_cuts(self._relax(short))
+        fractional = self._add_cuts(self._relax(short, clusters), clusters)
         if fractional is None:
             return False
         for plan in rounded_plans(short, fractional):
@@ -164,14 +167,15 @@ class _Tightening:
             for cuts in (self.cuts, self.untried)
         )
 
-    def _relax(self, layout: Layout) -> Relaxation:
-        relaxation = Relaxation(layout, self._known_excess, self._stop)
+    def _relax(self, layout: Layout, clusters: Clusters | None = None) -> Relaxation:
+        loose = clusters.links_between(layout.reduced) if clusters else None
+        relaxation = Relaxation(layout, self._known_excess, self._stop, loose)
         relaxation.add(self.cuts + self.untried)
         if self.basis is not None:
             relaxation.start_from(self.basis, len(self.cuts))
         return relaxation
 
-    def _add_cuts(self, relaxation: Relaxation) -> Fractional | None:
+    def _add_cuts(self, relaxation: Relaxation, clusters: Clusters | None) -> Fractional | None:
         layout = relaxation.layout
         fractional = None
         found: list[Cut] = []
@@ -182,7 +186,9 @@ class _Tightening:
             if solved is None or solved is OUT_OF_REACH:
                 break
             fractional = solved
-            found = separation.violated_cuts(layout, solved.levels, solved.arcs, self._stop)
+            point = layout, solved.levels, solved.arcs, self._stop
+            found = clusters.violated_cuts(*point) if clusters else []
+            found = found or separation.violated_cuts(*point)
             if not found:
                 break
         if fractional is not None:

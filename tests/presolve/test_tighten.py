@@ -8,7 +8,7 @@ import pytest
 
 from mpscp_mzn import trees
 from mpscp_mzn.clock import Clock
-from mpscp_mzn.presolve import branching
+from mpscp_mzn.presolve import branching, clusters
 from mpscp_mzn.presolve import tighten as tightening
 from mpscp_mzn.presolve.candidates import reduce_network
 from mpscp_mzn.presolve.cuts import Cut
@@ -42,9 +42,12 @@ def test_quick_bound_and_simple_reductions_keep_the_optimum(family):
         assert optimum_of(reduced) == pytest.approx(best, rel=1e-9)
 
 
+@pytest.mark.parametrize("always_clustered", [False, True])
 @pytest.mark.parametrize("has_heuristics", [True, False])
-def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, monkeypatch):
+def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, always_clustered, monkeypatch):
     """Without heuristics the known plan stays poor, so a wrong reduction loses the optimum."""
+    if always_clustered:
+        monkeypatch.setattr(clusters, "CROWDED", 0)
     if not has_heuristics:
         monkeypatch.setattr(tightening._Tightening, "_try_plan", lambda *arguments: None)
         monkeypatch.setattr(tightening, "NEAREST_LINKS", 1)
