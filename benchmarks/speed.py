@@ -13,7 +13,7 @@ from typing import Annotated
 import numpy as np
 import typer
 from matplotlib.figure import Figure
-from timing import RIVAL, Timed, files, proved_of, require_agreement, seconds_of, show, timed
+from timing import RIVAL, Timed, files, proved_of, require_agreement, seconds_of, show, typical
 
 from mpscp_mzn.study.report.table import Table
 
@@ -72,14 +72,16 @@ def campuses(nodes: int, buildings: int) -> list[Timed]:
             centres = rng.uniform(0, 1000, (buildings, 2))[rng.integers(buildings, size=nodes)]
             file = Path(folder, f"campus-{nodes}-{seed}.csv")
             np.savetxt(file, rng.normal(centres, 10), "%.2f", ",", header="x,y", comments="")
-            runs.append(timed(file))
+            runs.append(typical(file))
     return runs
 
 
 def by_solver() -> Table:
     rows = []
     for nodes in (40, 100, 200):
-        each = [[timed(f, f"--solver={name}") for f in files("uniform", nodes)] for name in SOLVERS]
+        each = [
+            [typical(f, f"--solver={name}") for f in files("uniform", nodes)] for name in SOLVERS
+        ]
         require_agreement(*each)
         rows.append([str(nodes), *(f"{seconds_of(r):.1f} ({proved_of(r)})" for r in each)])
     return Table("Seconds with each solver, summed (files proved)", ["Nodes", *SOLVERS], rows)
@@ -138,21 +140,21 @@ def main(
     methods: dict[str, BySize] = {name: {} for name in COLOURS}
     for nodes in SIZES:
         uniform = files("uniform", nodes)
-        methods["strong"][nodes] = [timed(file) for file in uniform]
+        methods["strong"][nodes] = [typical(file) for file in uniform]
         if nodes <= PAPER_UP_TO:
-            methods["paper"][nodes] = [timed(file, *PAPER) for file in uniform]
+            methods["paper"][nodes] = [typical(file, *PAPER) for file in uniform]
         if nodes <= rival_up_to:
-            methods["Althaus et al."][nodes] = [timed(file, command=RIVAL) for file in uniform]
+            methods["Althaus et al."][nodes] = [typical(file, command=RIVAL) for file in uniform]
         require_agreement(*(each[nodes] for each in methods.values() if nodes in each))
 
     work = {f"uniform-{nodes}": methods["strong"][nodes] for nodes in SIZES if nodes >= 100}
-    work["uniform-100, kappa 2"] = [timed(file, "--kappa=2") for file in files("uniform", 100)]
+    work["uniform-100, kappa 2"] = [typical(file, "--kappa=2") for file in files("uniform", 100)]
     for family, nodes in ("clustered", 100), ("outlier", 100), ("grid", 500):
-        work[f"{family}-{nodes}"] = [timed(file) for file in files(family, nodes)]
+        work[f"{family}-{nodes}"] = [typical(file) for file in files(family, nodes)]
     for nodes, buildings in (100, 5), (200, 12):
         work[f"campus-{nodes}, {buildings} buildings"] = campuses(nodes, buildings)
     if real is not None:
-        work |= {name: [timed(real / name)] for name in REAL}
+        work |= {name: [typical(real / name)] for name in REAL}
     show(against_the_rival(methods), by_stage(work), by_solver(), start_up())
     if plot is not None:
         draw(methods, plot)

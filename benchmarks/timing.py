@@ -18,6 +18,7 @@ from mpscp_mzn.study.software import machine
 GENERATED = Path(__file__).resolve().parent.parent / "tests" / "generated"
 SOLVE = ("mpscp_mzn", "solve", "--json")
 RIVAL = (str(Path(__file__).resolve().with_name("rival.py")),)
+LONG_RUN_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,15 @@ def timed(file: Path, *options: str, command: Sequence[str] = SOLVE) -> Timed:
     said = Path(command[0]).stem, file.name, *options, run.result["status"]
     print(*said, f"{run.wall_seconds:.2f} s", file=sys.stderr)
     return Timed(run.wall_seconds or 0, run.peak_memory_mib or 0, run.result)
+
+
+def typical(file: Path, *options: str, command: Sequence[str] = SOLVE) -> Timed:
+    """The median of three runs, unless one is long enough to even out the machine's noise."""
+    first = timed(file, *options, command=command)
+    if first.seconds > LONG_RUN_SECONDS:
+        return first
+    runs = [first, *(timed(file, *options, command=command) for _ in range(2))]
+    return sorted(runs, key=lambda run: run.seconds)[1]
 
 
 def seconds_of(runs: Sequence[Timed]) -> float:
