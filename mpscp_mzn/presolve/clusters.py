@@ -3,12 +3,12 @@
 Hundreds of links between two clusters then cost nearly the same. The relaxation puts its prices
 on the few that it has, so all the others look free, however many more are listed. A price on a
 cut with thresholds holds for omitted links too, and the steps here move the prices there.
-None of them bears on exactness: pricing gives true bounds at any prices.
+That cannot harm exactness, since pricing gives true bounds at any prices.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.cuts import FEW_THRESHOLDS, MANY_THRESHOLDS, Cut, tightest_cut
 from mpscp_mzn.presolve.layout import Layout
-from mpscp_mzn.presolve.reduced import Reduced
+from mpscp_mzn.presolve.reduced import Reduced, simplify
 from mpscp_mzn.presolve.separation import VIOLATED, starved_sets
 from mpscp_mzn.presolve.stopping import Stop, until
 
@@ -66,6 +66,21 @@ class Clusters:
         nearest = np.zeros(len(reduced.links), dtype=bool)
         nearest[arcs[place < NEAREST_CLUSTERS] // 2] = True
         return nearest
+
+    def merged(self, reduced: Reduced) -> Reduced:
+        """A node for each cluster, which needs the least extra power that any of its own does.
+
+        Its optimum bounds the excess: any plan gives it one, with each cluster at its loudest.
+        """
+        count, between = int(self.group.max()) + 1, self.links_between(reduced)
+        ends = self.group[reduced.links[between]]
+        least = np.full((count, count), np.inf)
+        np.minimum.at(least, (ends, ends[:, ::-1]), reduced.extras[between])
+        links = trees.distinct_links(count, ends)
+        powers = least[links, links[:, ::-1]]
+        root = int(self.group[reduced.root])
+        small = Reduced(np.zeros(count), links[:0], links, powers, np.zeros(len(links), bool), root)
+        return simplify(replace(small, planned=small.spanning(np.argsort(powers.sum(axis=1)))))
 
     def violated_cuts(
         self, layout: Layout, level_values: Floats, arc_values: Floats, stop: Stop

@@ -117,6 +117,8 @@ class _Tightening:
         full = Layout(self.reduced)
         bounds = price(full, self.listed, fractional, self._stop)
         self.bound = max(self.bound, self.reduced.base + bounds.overall)
+        if clusters and bounds.overall < (1 - WORTHWHILE) * fractional.excess:
+            self._bound_by_merging(clusters)
         lost_to_pricing = fractional.excess - bounds.overall
         relaxation_gap = self._known_excess - fractional.excess
         widened = self._widen(full, bounds)
@@ -134,6 +136,12 @@ class _Tightening:
             or self._gap < (1 - WORTHWHILE) * gap
             or len(self.reduced.links) < (1 - WORTHWHILE) * size
         )
+
+    def _bound_by_merging(self, clusters: Clusters) -> None:
+        """Keeps the gap small for a user who stops before pricing gets anywhere."""
+        bounds = [0.0]
+        tighten(clusters.merged(self.reduced), self._stop, on_bound=bounds.append)
+        self._on_bound(min(self.reduced.base + max(bounds), self.dropped_bound))
 
     def _branch(self) -> None:
         """Search all the links that are left."""

@@ -57,3 +57,9 @@ def test_a_campus_is_proved_in_passes_that_would_otherwise_leave_it_wide_open(mo
     assert gap_after_four_passes() < 1e-6
     monkeypatch.setattr(clusters, "CROWDED", np.inf)
     assert gap_after_four_passes() > 0.1
+
+
+def test_a_campus_has_a_small_gap_after_its_first_pass():
+    network, bounds, plans = campus(5, 20, kappa=2), [], []
+    tighten(reduced_of(network), lambda: len(bounds) > 1, plans.append, bounds.append)
+    assert 0.9 < max(bounds) / trees.powers_for(network, plans[-1]).sum() <= 1

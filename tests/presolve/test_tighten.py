@@ -63,6 +63,19 @@ def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, always_clust
         assert search.notes == []
 
 
+def test_merging_any_parts_into_clusters_gives_a_lower_bound(family):
+    rng = np.random.default_rng(0)
+    raised = 0
+    for _, reduced, best in reduced_cases(family, 60):
+        if reduced.part_count < 3:
+            continue
+        group = rng.permutation(reduced.part_count) % (reduced.part_count - 1)
+        excess = optimum_of(clusters.Clusters(group[reduced.part]).merged(reduced))
+        assert reduced.base + excess <= best * (1 + 1e-12)
+        raised += excess > 0
+    assert raised > 0
+
+
 def test_branching_alone_finds_and_proves_the_optimum(family, monkeypatch):
     """With no cut until the levels are whole, these small networks have to be branched on."""
     monkeypatch.setattr(branching, "CUT_ROUNDS", 0)
