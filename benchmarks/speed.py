@@ -23,6 +23,7 @@ PAPER = ("--formulation=paper", "--solver=highs")
 SOLVERS = ("gecode", "cbc", "highs", "ortools")
 REAL = ("rennes.csv", "a280.tsp", "pcb442.tsp", "pr1002.tsp")
 STAGES = ("presolve", "flatten", "solve")
+START_UP_RUNS = 21
 BARE_IMPORTS = "import highspy, jinja2, minizinc, numpy, typer"
 BARE_MODEL = "var 1..2: x; solve minimize x;"
 COLOURS = {"strong": "#0072b2", "paper": "#009e73", "Althaus et al.": "#d55e00"}
@@ -88,27 +89,25 @@ def by_solver() -> Table:
 
 
 def start_up() -> Table:
-    def median_seconds(*command: str, text: str = "") -> float:
-        times = []
-        for _ in range(7):
-            started = time.monotonic()
-            subprocess.run(command, input=text, text=True, capture_output=True, check=True)
-            times.append(time.monotonic() - started)
-        return median(times)
-
+    """The commands take turns, so that a slow spell of the machine slows them all."""
     ours = sys.executable, "-m", "mpscp_mzn"
-    imports = median_seconds(sys.executable, "-c", BARE_IMPORTS)
-    minizinc = median_seconds("minizinc", "--solver", "gecode", "-", text=BARE_MODEL)
-    solve = median_seconds(*ours, "solve", str(files("uniform", 20)[0]))
-    rows = {
-        "mpscp-mzn --help": median_seconds(*ours, "--help"),
-        BARE_IMPORTS: imports,
-        "minizinc on one variable": minizinc,
-        "mpscp-mzn solve, 20 nodes": solve,
-        "Ratio of that to the two above it": solve / (imports + minizinc),
+    commands = {
+        "mpscp-mzn --help": (*ours, "--help"),
+        BARE_IMPORTS: (sys.executable, "-c", BARE_IMPORTS),
+        "minizinc on one variable": ("minizinc", "--solver", "gecode", "-"),
+        "mpscp-mzn solve, 20 nodes": (*ours, "solve", str(files("uniform", 20)[0])),
     }
+    times: dict[str, list[float]] = {name: [] for name in commands}
+    for _ in range(START_UP_RUNS):
+        for name, command in commands.items():
+            started = time.monotonic()
+            subprocess.run(command, input=BARE_MODEL, text=True, capture_output=True, check=True)
+            times[name].append(time.monotonic() - started)
+    rows = {name: median(seconds) for name, seconds in times.items()}
+    _, imports, minizinc, solve = rows.values()
+    rows["Ratio of that to the two above it"] = solve / (imports + minizinc)
     cells = [[name, f"{figure:.2f}"] for name, figure in rows.items()]
-    return Table("Start-up", ["Command", "Seconds, median of 7"], cells)
+    return Table("Start-up", ["Command", f"Seconds, median of {START_UP_RUNS}"], cells)
 
 
 def draw(methods: dict[str, BySize], file: Path) -> None:
