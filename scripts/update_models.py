@@ -12,7 +12,7 @@ from mpscp_mzn.model.render import render_model
 from mpscp_mzn.pipeline import model_data
 from mpscp_mzn.presolve.candidates import reduce_network
 from mpscp_mzn.presolve.cuts import directed_cut
-from mpscp_mzn.presolve.separation import clusters
+from mpscp_mzn.presolve.separation import kruskal_groups
 from mpscp_mzn.presolve.tighten import Tightened
 from mpscp_mzn.settings import Settings
 from mpscp_mzn.trees import minimum_forest
@@ -25,7 +25,7 @@ def contents() -> dict[str, str]:
     paper, strong = (choose_model(name, None, name) for name in ("paper", "strong"))
     # Short of the linear programme, whose choice among equal optima varies by HiGHS release.
     reduced = reduce_network(network, minimum_forest(network), stop=lambda: False)
-    tightened = Tightened(reduced, list(map(directed_cut, clusters(reduced))), float("inf"))
+    tightened = Tightened(reduced, list(map(directed_cut, kruskal_groups(reduced))), float("inf"))
     x, y = network.coordinates.T
     texts = {
         **model_files(paper),
