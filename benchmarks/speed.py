@@ -65,7 +65,7 @@ def by_stage(work: dict[str, list[Timed]]) -> Table:
 
 
 def campuses(nodes: int, buildings: int) -> list[Timed]:
-    """Three networks with buildings up to 1 km apart, and nodes scattered 10 m about each."""
+    """Three networks with buildings over a square kilometre, and nodes 10 m about each."""
     runs = []
     with tempfile.TemporaryDirectory() as folder:
         for seed in 1, 2, 3:

@@ -15,7 +15,7 @@ from mpscp_mzn import trees
 from mpscp_mzn.arrays import Floats, Ints
 from mpscp_mzn.network import Network
 from mpscp_mzn.presolve.candidates import reduce_network
-from mpscp_mzn.presolve.tighten import tighten
+from mpscp_mzn.presolve.tighten import best_bound
 
 GROUPS = 120
 # It is worth trying when this many links make up half of the spanning tree's weight.
@@ -36,10 +36,8 @@ def coarse_bound(network: Network, stop: Callable[[], bool]) -> float:
         if costs is None:
             return 0.0
         network = Network.from_costs(costs)
-    bounds = [0.0]
-    if reduced := reduce_network(network, trees.minimum_forest(network), stop):
-        tighten(reduced, stop, on_bound=bounds.append)
-    return max(bounds)
+    reduced = reduce_network(network, trees.minimum_forest(network), stop)
+    return 0.0 if reduced is None else best_bound(reduced, stop)
 
 
 def _costs_between_groups(network: Network, stop: Callable[[], bool]) -> Floats | None:

@@ -15,9 +15,9 @@ import numpy as np
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
 from mpscp_mzn.presolve.cuts import FEW_THRESHOLDS, MANY_THRESHOLDS, Cut, tightest_cut
-from mpscp_mzn.presolve.layout import Layout
+from mpscp_mzn.presolve.layout import Layout, places
 from mpscp_mzn.presolve.reduced import Reduced, simplify
-from mpscp_mzn.presolve.separation import VIOLATED, starved_sets
+from mpscp_mzn.presolve.separation import VIOLATED, distinct_sets, starved_sets
 from mpscp_mzn.presolve.stopping import Stop, until
 
 MOST_CLUSTERS = 40
@@ -62,9 +62,8 @@ class Clusters:
         arcs = arcs[np.lexsort((reduced.powers.ravel()[arcs], tails[arcs]))]
         _, cheapest = np.unique(tails[arcs] * len(self.group) + towards[arcs], return_index=True)
         arcs = arcs[np.sort(cheapest)]
-        place = np.arange(len(arcs)) - np.searchsorted(tails[arcs], tails[arcs])
         nearest = np.zeros(len(reduced.links), dtype=bool)
-        nearest[arcs[place < NEAREST_CLUSTERS] // 2] = True
+        nearest[arcs[places(tails[arcs]) < NEAREST_CLUSTERS] // 2] = True
         return nearest
 
     def merged(self, reduced: Reduced) -> Reduced:
@@ -90,7 +89,7 @@ class Clusters:
         sets = starved_sets(layout, group, level_values, arc_values, stop)
         sets += [group == each for each in set(group.tolist()) - {group[layout.reduced.root]}]
         found = []
-        for inside in until(stop, {inside.tobytes(): inside for inside in sets}.values()):
+        for inside in until(stop, distinct_sets(sets)):
             many, value = tightest_cut(layout, inside, level_values, arc_values, MANY_THRESHOLDS)
             if value < VIOLATED:
                 few, _ = tightest_cut(layout, inside, level_values, arc_values, FEW_THRESHOLDS)

@@ -83,5 +83,10 @@ def ranges(starts: Ints, ends: Ints) -> Ints:
     return np.repeat(ends - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
 
 
+def places(owners: Ints) -> Ints:
+    """Each item's place among those of its owner, from 0. The owners are sorted."""
+    return np.arange(len(owners)) - np.searchsorted(owners, owners)
+
+
 def _offsets(owners: Ints, count: int) -> Ints:
     return np.append(0, np.cumsum(np.bincount(owners, minlength=count)))

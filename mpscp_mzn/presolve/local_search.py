@@ -8,7 +8,7 @@ import numpy as np
 
 from mpscp_mzn import trees
 from mpscp_mzn.arrays import Bools, Floats, Ints
-from mpscp_mzn.presolve.layout import Layout
+from mpscp_mzn.presolve.layout import Layout, places
 from mpscp_mzn.presolve.reduced import Reduced
 from mpscp_mzn.presolve.relaxation import Fractional
 
@@ -156,7 +156,7 @@ def _two_largest(count: int, nodes: Ints, values: Floats) -> tuple[Floats, Float
     """Each node's largest value, and its next, which may be equal. Missing ones are 0."""
     order = np.lexsort((-values, nodes))
     nodes, values = nodes[order], values[order]
-    place = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+    place = places(nodes)
     largest = np.zeros((2, count))
     largest[place[place < 2], nodes[place < 2]] = values[place < 2]
     return largest[0], largest[1]

@@ -48,11 +48,15 @@ def violated_cuts(
         is_inside = np.zeros(layout.reduced.part_count, dtype=bool)
         is_inside[list(parts)] = True
         sets.append(is_inside[layout.reduced.part])
-    sets = list({inside.tobytes(): inside for inside in sets}.values())
     candidates = (
-        tightest_cut(layout, inside, level_values, arc_values) for inside in until(stop, sets)
+        tightest_cut(layout, inside, level_values, arc_values)
+        for inside in until(stop, distinct_sets(sets))
     )
     return [cut for cut, value in candidates if value < VIOLATED]
+
+
+def distinct_sets(sets: list[Bools]) -> list[Bools]:
+    return list({inside.tobytes(): inside for inside in sets}.values())
 
 
 def starved_sets(

@@ -17,7 +17,7 @@ from mpscp_mzn.presolve.basis import Basis
 from mpscp_mzn.presolve.branching import Branching
 from mpscp_mzn.presolve.clusters import Clusters
 from mpscp_mzn.presolve.cuts import Cut, directed_cut
-from mpscp_mzn.presolve.layout import Layout, ranges
+from mpscp_mzn.presolve.layout import Layout, places, ranges
 from mpscp_mzn.presolve.local_search import rounded_plans, swap_links
 from mpscp_mzn.presolve.pricing import Bounds, price
 from mpscp_mzn.presolve.reduced import Reduced, simplify
@@ -56,6 +56,13 @@ def tighten(
     may_branch: bool = True,
 ) -> Tightened:
     return _Tightening(reduced, stop, on_plan, on_bound).run(may_branch)
+
+
+def best_bound(reduced: Reduced, stop: Callable[[], bool]) -> float:
+    """The highest lower bound that `tighten` proves before it ends or is stopped."""
+    bounds = [0.0]
+    tighten(reduced, stop, on_bound=bounds.append)
+    return max(bounds)
 
 
 class _Tightening:
@@ -139,9 +146,8 @@ class _Tightening:
 
     def _bound_by_merging(self, clusters: Clusters) -> None:
         """Keeps the gap small for a user who stops before pricing gets anywhere."""
-        bounds = [0.0]
-        tighten(clusters.merged(self.reduced), self._stop, on_bound=bounds.append)
-        self._on_bound(min(self.reduced.base + max(bounds), self.dropped_bound))
+        excess = best_bound(clusters.merged(self.reduced), self._stop)
+        self._on_bound(min(self.reduced.base + excess, self.dropped_bound))
 
     def _branch(self) -> None:
         """Search all the links that are left."""
@@ -214,8 +220,7 @@ class _Tightening:
         """List each node's most tempting omitted links. False if there is none."""
         arcs = np.flatnonzero(bounds.tempting > NOT_WORTH_FINDING * self._known_excess / 100)
         arcs = arcs[np.lexsort((-bounds.tempting[arcs], full.tail[arcs]))]
-        place = np.arange(len(arcs)) - np.searchsorted(full.tail[arcs], full.tail[arcs])
-        self.listed[arcs[place < TEMPTING_LINKS] // 2] = True
+        self.listed[arcs[places(full.tail[arcs]) < TEMPTING_LINKS] // 2] = True
         return len(arcs) > 0
 
     def _shrink(self, full: Layout, bounds: Bounds) -> None:
