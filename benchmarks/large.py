@@ -11,7 +11,7 @@ import numpy as np
 import typer
 from timing import Timed, files, show, timed
 
-from mpscp_mzn.generator import PAPER_GRID, random_points
+from mpscp_mzn.problem.generator import PAPER_GRID, random_points
 from mpscp_mzn.study.report.table import Table
 
 CHANGES = 10

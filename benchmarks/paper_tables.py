@@ -19,13 +19,13 @@ from typing import Annotated
 
 import typer
 
+from mpscp_mzn.base.files import write_file
 from mpscp_mzn.cli.compare_display import study_progress
 from mpscp_mzn.cli.compare_options import StudyOptions
 from mpscp_mzn.cli.messages import print_error
 from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.errors import InputError, MpscpError, SolverError
-from mpscp_mzn.files import write_file
-from mpscp_mzn.settings import LINEAR_SOLVER
+from mpscp_mzn.options.solving import LINEAR_SOLVER
 from mpscp_mzn.study import runner, software
 from mpscp_mzn.study.agreement import contradictions
 from mpscp_mzn.study.design import Run, fingerprint

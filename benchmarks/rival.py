@@ -28,10 +28,12 @@ from pyscipopt.scip import Conshdlr, Model, quicksum
 from rival_subtours import violated_subtours
 
 import mpscp_mzn
-from mpscp_mzn import feasibility, trees
-from mpscp_mzn.arrays import Floats, Ints
-from mpscp_mzn.network import Network
-from mpscp_mzn.solution import OPTIMAL_GAP, relative_gap
+from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem import feasibility
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import OPTIMAL_GAP, relative_gap
+from mpscp_mzn.problem.spanning import powers_for
 
 # SCIP's tolerances are absolute, so what the starting plan pays above the floors is scaled to this.
 SCALED_TOTAL = 1e6
@@ -82,7 +84,7 @@ class Subtours(Conshdlr):
 def solve(network: Network, time_limit: float = 0) -> dict[str, Any]:
     started = time.monotonic()
     tree = feasibility.spanning_tree(network)
-    total = bound = math.fsum(trees.powers_for(network, tree))
+    total = bound = math.fsum(powers_for(network, tree))
     links, needs, floors = _affordable_links(network, total)
     paid = math.fsum(floors)
     if total > paid * (1 + 1e-12):
@@ -98,7 +100,7 @@ def solve(network: Network, time_limit: float = 0) -> dict[str, Any]:
         tree = links[[model.getSolVal(best, variable) > 0.5 for variable in used]]
         if len(trees.forest_among(len(network), tree)) != len(network) - 1:
             raise mpscp_mzn.SolverError("SCIP's plan does not connect the network.")
-        total = math.fsum(trees.powers_for(network, tree))
+        total = math.fsum(powers_for(network, tree))
         bound = min(total, paid + max(0, model.getDualbound()) * unit)
     return {
         "status": "optimal" if relative_gap(total, bound) <= OPTIMAL_GAP else "feasible",

@@ -13,7 +13,7 @@ import numpy as np
 import typer
 from timing import GENERATED, show
 
-from mpscp_mzn.generator import random_points
+from mpscp_mzn.problem.generator import random_points
 from mpscp_mzn.study.report.table import Table
 
 

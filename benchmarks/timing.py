@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, available_cores
+from mpscp_mzn.base.cores import available_cores
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT
 from mpscp_mzn.study.instances import Instance
 from mpscp_mzn.study.process import measure
 from mpscp_mzn.study.report.markup import markdown

@@ -10,10 +10,11 @@ import typer
 from timing import files, show
 
 import mpscp_mzn
-from mpscp_mzn import Network, trees
-from mpscp_mzn.local.shortlist import NEAR_LINKS, shortlist
-from mpscp_mzn.local.windows import Windows
-from mpscp_mzn.local.workers import Workers
+from mpscp_mzn import Network
+from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
+from mpscp_mzn.methods.local.windows import Windows
+from mpscp_mzn.methods.local.workers import Workers
+from mpscp_mzn.problem.spanning import minimum_forest, powers_for
 from mpscp_mzn.study.report.table import Table
 
 SIZES = (10, 20, 40, 80)
@@ -22,13 +23,13 @@ KINDS = {"strictly local": True, "default": False}
 
 def improved(network: Network, size: int, strictly_local: bool) -> tuple[float, int, int, float]:
     """The total, rounds, windows and seconds, from the spanning tree and with no link swaps."""
-    tree = trees.minimum_forest(network)
+    tree = minimum_forest(network)
     windows = Windows(
         network, tree, shortlist(network, tree, NEAR_LINKS).links, size, strictly_local
     )
     started = time.monotonic()
     *_, last = windows.improve(Workers(), stop=lambda: False)
-    total = trees.powers_for(network, last.tree).sum()
+    total = powers_for(network, last.tree).sum()
     return total, last.rounds, last.windows, time.monotonic() - started
 
 

@@ -8,8 +8,8 @@ from mpscp_mzn.errors import InfeasibleError, InputError, MpscpError, SolverErro
 if TYPE_CHECKING:
     from mpscp_mzn.api import bound, solve, solve_async
     from mpscp_mzn.formats import read
-    from mpscp_mzn.network import Network
-    from mpscp_mzn.solution import Solution
+    from mpscp_mzn.problem.network import Network
+    from mpscp_mzn.problem.solution import Solution
 
 __version__ = "0.1.0"
 
@@ -29,8 +29,8 @@ __all__ = [
 
 # Loaded on first use: `--help` and the FlatZinc executables should not wait for numpy.
 _HOMES = {
-    "Network": "network",
-    "Solution": "solution",
+    "Network": "problem.network",
+    "Solution": "problem.solution",
     "read": "formats",
     **dict.fromkeys(["bound", "solve", "solve_async"], "api"),
 }

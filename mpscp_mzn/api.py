@@ -11,12 +11,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from mpscp_mzn import pipeline
-from mpscp_mzn.clock import Clock
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.model.choices import CutList, choose_model
-from mpscp_mzn.network import Network
-from mpscp_mzn.saved_plan import SavedPlan
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, LINEAR_SOLVER, Settings
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, LINEAR_SOLVER, Settings
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.solution import Solution
 
 FilePath = str | os.PathLike[str]
 

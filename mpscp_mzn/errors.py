@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mpscp_mzn.solution import Solution
+    from mpscp_mzn.problem.solution import Solution
 
 
 class MpscpError(Exception):

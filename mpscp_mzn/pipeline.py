@@ -8,27 +8,27 @@ from dataclasses import replace
 from itertools import compress
 from typing import TYPE_CHECKING
 
-from mpscp_mzn import feasibility
-from mpscp_mzn.arrays import Ints
-from mpscp_mzn.clock import Clock
+from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.exact import ExactMethod, check_size, prepare
-from mpscp_mzn.model.data import ModelData
-from mpscp_mzn.network import Network
-from mpscp_mzn.presolve.candidates import TooManyLinksError
-from mpscp_mzn.presolve.quick_bound import quick_bound
-from mpscp_mzn.saved_plan import SavedPlan
-from mpscp_mzn.search import Search
-from mpscp_mzn.settings import Settings
-from mpscp_mzn.solution import Method, Solution
+from mpscp_mzn.methods.best_so_far import BestSoFar
+from mpscp_mzn.methods.exact import ExactMethod, check_size, prepare
+from mpscp_mzn.methods.minizinc.data import ModelData
+from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
+from mpscp_mzn.methods.reduce.quick_bound import quick_bound
+from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.problem import feasibility
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.solution import Method, Solution
 
 if TYPE_CHECKING:
-    from mpscp_mzn.local.earlier import Earlier
+    from mpscp_mzn.methods.local.earlier import Earlier
 
 EXACT_UP_TO = 1500
 WINDOW_SOLVER = "highs"
 
-Listener = Callable[[Search], None]
+Listener = Callable[[BestSoFar], None]
 
 
 def run(
@@ -44,9 +44,9 @@ def run(
 
 
 def relaxation_bound(network: Network, settings: Settings, clock: Clock) -> float:
-    from mpscp_mzn.consultant import Consultant
+    from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
-    consultant = Consultant(settings)
+    consultant = MiniZincSolver(settings)
     consultant.require_linear()
     return consultant.relax(model_data(network, settings, clock), clock)
 
@@ -100,7 +100,7 @@ class _Run:
         return self._solution()
 
     def _take_up(self, start: SavedPlan) -> Earlier:
-        from mpscp_mzn.local.earlier import fit
+        from mpscp_mzn.methods.local.earlier import fit
 
         search = self._search
         earlier = fit(start, search.network, self._minimum_tree)
@@ -123,15 +123,15 @@ class _Run:
             self._method, self._solver = "local", WINDOW_SOLVER
 
     def _solve_locally(self) -> None:
-        from mpscp_mzn.local.method import LocalMethod
+        from mpscp_mzn.methods.local.method import LocalMethod
 
         search = self._search
         if (self._settings.solver or WINDOW_SOLVER).lower() != WINDOW_SOLVER:
-            from mpscp_mzn.consultant import Consultant
+            from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
             search.note(
                 f"The local method solves its windows on {WINDOW_SOLVER}, without MiniZinc, so "
-                f"{Consultant(self._settings).name} did not run. --method exact would use it."
+                f"{MiniZincSolver(self._settings).name} did not run. --method exact would use it."
             )
         if self._settings.keep is not None:
             search.note("The local method gives MiniZinc no model, so there is nothing to --keep.")
@@ -140,7 +140,7 @@ class _Run:
         disturbed = None if self._earlier is None else self._earlier.disturbed
         LocalMethod(search, self._settings, self._minimum_tree).run(disturbed)
 
-    def _listen(self, search: Search) -> None:
+    def _listen(self, search: BestSoFar) -> None:
         self._on_progress(search)
         if self._on_plan is not None and search.total < self._announced:
             self._announced = search.total
@@ -177,8 +177,8 @@ def _method(network: Network, settings: Settings, start: SavedPlan | None) -> Me
     return "exact" if settings.method == "auto" and is_small_and_new else "local"
 
 
-def _search(network: Network, tree: Ints, settings: Settings, clock: Clock) -> Search:
+def _search(network: Network, tree: Ints, settings: Settings, clock: Clock) -> BestSoFar:
     is_constrained = bool(settings.model.includes)
-    search = Search(network, tree, clock, settings.gap, is_constrained=is_constrained)
+    search = BestSoFar(network, tree, clock, settings.gap, is_constrained=is_constrained)
     search.offer_bound(quick_bound(network, tree), "spanning tree")
     return search

@@ -3,19 +3,19 @@
 from pathlib import Path
 
 import mpscp_mzn
-from mpscp_mzn.clock import Clock
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.methods.branch_and_cut.cuts import directed_cut
+from mpscp_mzn.methods.branch_and_cut.separation import kruskal_groups
+from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
+from mpscp_mzn.methods.minizinc.data import strong_data
+from mpscp_mzn.methods.reduce.candidates import reduce_network
 from mpscp_mzn.model.choices import choose_model
-from mpscp_mzn.model.data import strong_data
 from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.project import as_project, model_files
 from mpscp_mzn.model.render import render_model
+from mpscp_mzn.options.solving import Settings
 from mpscp_mzn.pipeline import model_data
-from mpscp_mzn.presolve.candidates import reduce_network
-from mpscp_mzn.presolve.cuts import directed_cut
-from mpscp_mzn.presolve.separation import kruskal_groups
-from mpscp_mzn.presolve.tighten import Tightened
-from mpscp_mzn.settings import Settings
-from mpscp_mzn.trees import minimum_forest
+from mpscp_mzn.problem.spanning import minimum_forest
 
 PROJECT = Path(__file__).resolve().parent.parent
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager, suppress
 
-from mpscp_mzn import cluster
+from mpscp_mzn.base import dask_pool
 from tests.study.studies import background, wait_for
 
 # Even with no dashboard, Dask serves a status page at the dashboard's address.
@@ -31,6 +31,6 @@ def dask_cluster(folder):
         scheduler = start("scheduler", "--port=0", f"--scheduler-file={contact}")
         options = wait_for(address, "the scheduler"), "--nthreads=1", "--no-nanny"
         workers = [start("worker", *options, f"--local-directory={folder}") for _ in range(2)]
-        with cluster.connect(address()) as connection:
+        with dask_pool.connect(address()) as connection:
             wait_for(lambda: connection.capacity == 2, "the workers")
         yield address(), scheduler, workers

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpscp_mzn import feasibility, trees
-from mpscp_mzn.lengths import earth_centred
-from mpscp_mzn.network import Network
-from mpscp_mzn.radio import LinkBudget
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.problem import feasibility
+from mpscp_mzn.problem.lengths import earth_centred
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.radio import LinkBudget
+from mpscp_mzn.problem.solution import Solution
+from mpscp_mzn.problem.spanning import powers_for
 
 AWKWARD_IDS = [
     "=1+1", "+5", "-x", "@SUM(A1)", "'=1+1", "'quoted", 'a"b', "a,b", "a;=1+1", "#3", "$x$",
@@ -21,7 +22,7 @@ CONTROL_IDS = ["\x1b[2J", "a\nb", "a\rb", "\tb", " a ", "a\x07", "a\u202eb", "a\
 def plan_of(network, *, gap=0.0, **fields):
     """The minimum spanning tree's plan, with a bound made up to give this gap."""
     tree = feasibility.spanning_tree(network)
-    total = float(trees.powers_for(network, tree).sum())
+    total = float(powers_for(network, tree).sum())
     usual = {
         "root": 0,
         "lower_bound": total * (1 - gap),

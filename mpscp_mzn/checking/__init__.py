@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from mpscp_mzn import trees
-from mpscp_mzn.arrays import Bools, Ints
-from mpscp_mzn.checking.matching import match_nodes
+from mpscp_mzn.base.arrays import Bools, Ints
+from mpscp_mzn.base.display import amount, listed
+from mpscp_mzn.checking.node_settings import read_settings
 from mpscp_mzn.checking.reach import Repair, cheapest_repairs, working_forest
-from mpscp_mzn.checking.settings import read_settings
-from mpscp_mzn.display import amount, listed
-from mpscp_mzn.network import Network
-from mpscp_mzn.saved_plan import SavedPlan
-from mpscp_mzn.solution import FORMAT
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.matching import match_nodes
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.solution import FORMAT
 
 __all__ = ["Repair", "Verdict", "check_plan"]
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpscp_mzn import trees
-from mpscp_mzn.arrays import Bools, Floats, Ints, Nodes
-from mpscp_mzn.checking.settings import Settings
-from mpscp_mzn.lengths import METRES_IN
-from mpscp_mzn.network import Network
+from mpscp_mzn.base.arrays import Bools, Floats, Ints, Nodes
+from mpscp_mzn.checking.node_settings import NodeSettings
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.lengths import METRES_IN
+from mpscp_mzn.problem.network import Network
 
 # Repairs are only advice, so the search for them is kept short.
 MOST_GROUPS_REPAIRED = 10
@@ -53,7 +53,7 @@ def working_forest(network: Network, reach: Floats) -> Ints:
     return trees.as_links(links)
 
 
-def cheapest_repairs(network: Network, settings: Settings, group: Ints) -> list[Repair]:
+def cheapest_repairs(network: Network, settings: NodeSettings, group: Ints) -> list[Repair]:
     """For the smallest groups, the raises that link each to another group for least."""
     sizes = np.bincount(group)
     smallest = np.argsort(sizes, kind="stable")[:-1][:MOST_GROUPS_REPAIRED]

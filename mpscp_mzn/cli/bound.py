@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.base.display import amount
 from mpscp_mzn.cli.messages import print_notes
 from mpscp_mzn.cli.model_options import SOLVING, MiniZincPath, ModelOptions, TimeLimit
 from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import standard_output
-from mpscp_mzn.clock import Clock
-from mpscp_mzn.display import amount
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, LINEAR_SOLVER, Settings
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT, LINEAR_SOLVER, Settings
 
 
 @with_option_groups

@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mpscp_mzn.base.display import amount, listed
 from mpscp_mzn.cli.messages import print_notes
 from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import console, standard_output
-from mpscp_mzn.display import amount, listed
 from mpscp_mzn.errors import InputError
 
 if TYPE_CHECKING:
     from mpscp_mzn.checking import Verdict
-    from mpscp_mzn.network import Network
+    from mpscp_mzn.problem.network import Network
 
 EXIT_INVALID = 1
 
@@ -55,8 +55,8 @@ def check(
 
 
 def _print_verdict(verdict: "Verdict", network: "Network") -> None:
-    from mpscp_mzn.cli.report import BAD, BOLD, GOOD, Fact, print_facts
-    from mpscp_mzn.solution import quantity_of
+    from mpscp_mzn.problem.solution import quantity_of
+    from mpscp_mzn.views.terminal import BAD, BOLD, GOOD, Fact, print_facts
 
     facts: list[Fact] = [
         ("Plan", "valid", GOOD) if verdict.valid else ("Plan", "invalid", BAD),

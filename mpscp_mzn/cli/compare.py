@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.base.cores import available_cores
+from mpscp_mzn.base.display import counted
 from mpscp_mzn.cli.compare_options import StudyOptions
 from mpscp_mzn.cli.interrupts import INTERRUPTED, stopping_on_signals
 from mpscp_mzn.cli.messages import print_error, print_notes
 from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import standard_output
-from mpscp_mzn.clock import Clock
-from mpscp_mzn.display import counted
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
-from mpscp_mzn.settings import available_cores
 
 if TYPE_CHECKING:
     from mpscp_mzn.study.design import Run
@@ -73,7 +73,7 @@ def compare(
 
 @contextmanager
 def _pool(study: StudyOptions, clock: Clock) -> "Iterator[Pool]":
-    from mpscp_mzn.cluster import connect
+    from mpscp_mzn.base.dask_pool import connect
     from mpscp_mzn.study.pools import local_pool
 
     if study.scheduler is None:

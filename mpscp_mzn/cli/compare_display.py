@@ -13,8 +13,8 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
+from mpscp_mzn.base.display import gap_percent, printable
 from mpscp_mzn.cli.streams import console
-from mpscp_mzn.display import gap_percent, printable
 from mpscp_mzn.study.report.findings import Findings
 from mpscp_mzn.study.rows import Row
 from mpscp_mzn.study.store import FORMAT

@@ -8,7 +8,7 @@ import typer
 from mpscp_mzn.cli.model_options import MiniZincPath
 from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, Settings
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT, Settings
 
 if TYPE_CHECKING:
     from mpscp_mzn.study.design import Run

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
+from mpscp_mzn.base.display import printable
 from mpscp_mzn.cli.dzn import data_for
 from mpscp_mzn.cli.model_options import ModelOptions, TimeLimit
 from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import console, standard_output
-from mpscp_mzn.display import printable
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT
 
 
 @with_option_groups

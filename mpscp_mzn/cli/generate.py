@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from mpscp_mzn.cli.streams import standard_output
-from mpscp_mzn.generator import PAPER_GRID
+from mpscp_mzn.problem.generator import PAPER_GRID
 
 
 def generate(
@@ -16,7 +16,7 @@ def generate(
     size: Annotated[int, typer.Option(help="The side of the square grid.")] = PAPER_GRID,
 ) -> None:
     """Print random points as CSV."""
-    from mpscp_mzn.generator import random_points
+    from mpscp_mzn.problem.generator import random_points
 
     points = random_points(nodes, seed, size).tolist()
     with standard_output():

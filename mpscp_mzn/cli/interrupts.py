@@ -8,8 +8,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.cli.messages import print_error
-from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InputError
 
 INTERRUPTED = 130

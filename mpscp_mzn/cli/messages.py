@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable
 
-from mpscp_mzn.display import printable
+from mpscp_mzn.base.display import printable
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mpscp_mzn.network import Network
+    from mpscp_mzn.problem.network import Network
 
 NETWORK = "Network"
 RADIO = "Radio"

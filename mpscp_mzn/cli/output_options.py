@@ -13,8 +13,8 @@ from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.errors import InputError
 
 if TYPE_CHECKING:
-    from mpscp_mzn.network import Network
-    from mpscp_mzn.solution import Solution
+    from mpscp_mzn.problem.network import Network
+    from mpscp_mzn.problem.solution import Solution
 
 OUTPUT = "Output"
 
@@ -46,7 +46,7 @@ class OutputOptions:
     def check(self, network: "Network", source: str) -> None:
         """Find a bad path now, rather than after a long solve."""
         from mpscp_mzn.formats.plans import check_plan_path
-        from mpscp_mzn.plot import check_plot_path
+        from mpscp_mzn.views.plot import check_plot_path
 
         for path in self.output or ():
             check_plan_path(path, network)
@@ -58,7 +58,7 @@ class OutputOptions:
     def deliver(self, solution: "Solution") -> None:
         """Try every destination, so that one failure does not lose the plan."""
         from mpscp_mzn.formats.plans import save_plan
-        from mpscp_mzn.plot import save_plot
+        from mpscp_mzn.views.plot import save_plot
 
         steps: list[Callable[[], None]] = [
             *(partial(save_plan, solution, path) for path in self.output or ()),
@@ -81,6 +81,6 @@ class OutputOptions:
             if self.json:
                 sys.stdout.buffer.write(plan_json(solution).encode() + b"\n")
             else:
-                from mpscp_mzn.cli.report import print_report
+                from mpscp_mzn.views.terminal import print_report
 
                 print_report(solution, console())

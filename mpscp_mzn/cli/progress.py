@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from mpscp_mzn.display import amount, gap_percent
+from mpscp_mzn.base.display import amount, gap_percent
 
 if TYPE_CHECKING:
-    from mpscp_mzn.clock import Clock
-    from mpscp_mzn.search import Search
+    from mpscp_mzn.base.clock import Clock
+    from mpscp_mzn.methods.best_so_far import BestSoFar
 
 QUIET_SECONDS = 0.7
 
 
 @contextmanager
-def live_progress(clock: Clock) -> Iterator[Callable[[Search], None]]:
+def live_progress(clock: Clock) -> Iterator[Callable[[BestSoFar], None]]:
     """Yields a listener for the search. Nothing is shown unless standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda search: None
@@ -29,7 +29,7 @@ def live_progress(clock: Clock) -> Iterator[Callable[[Search], None]]:
 
     latest = "starting"
 
-    def listen(search: Search) -> None:
+    def listen(search: BestSoFar) -> None:
         nonlocal latest
         best = amount(search.total, digits=7) if search.has_plan else "none yet"
         bound = amount(search.bound, digits=7)

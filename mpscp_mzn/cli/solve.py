@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.cli.interrupts import INTERRUPTED, giving_up_late, stopping_on_signals
 from mpscp_mzn.cli.messages import print_error, print_notes
 from mpscp_mzn.cli.model_options import MODEL, SOLVING, MiniZincPath, ModelOptions, TimeLimit
@@ -13,12 +14,11 @@ from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.output_options import OutputOptions
 from mpscp_mzn.cli.progress import live_progress
-from mpscp_mzn.clock import Clock
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT, DEFAULT_WINDOW, Settings
 
 if TYPE_CHECKING:
-    from mpscp_mzn.saved_plan import SavedPlan
+    from mpscp_mzn.problem.saved_plan import SavedPlan
 
 LARGE = "Large and changing networks"
 

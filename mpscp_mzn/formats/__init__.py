@@ -12,8 +12,8 @@ from mpscp_mzn.formats.assembly import Costs, assemble
 from mpscp_mzn.formats.contents import MEASURES
 from mpscp_mzn.formats.detection import read_contents
 from mpscp_mzn.formats.source import Hints, Source
-from mpscp_mzn.network import Network, check_kappa
-from mpscp_mzn.radio import REFERENCE_LOSS, link_budget
+from mpscp_mzn.problem.network import Network, check_kappa
+from mpscp_mzn.problem.radio import REFERENCE_LOSS, link_budget
 
 __all__ = ["read"]
 

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.contents import Contents, Links, Points
 from mpscp_mzn.formats.source import Source
-from mpscp_mzn.lengths import earth_centred
-from mpscp_mzn.link_table import LinkTable, Quantity
-from mpscp_mzn.network import Network
-from mpscp_mzn.radio import MAX_DB, REFERENCE_LOSS, LinkBudget, milliwatts
+from mpscp_mzn.problem.lengths import earth_centred
+from mpscp_mzn.problem.link_table import LinkTable, Quantity
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.radio import MAX_DB, REFERENCE_LOSS, LinkBudget, milliwatts
 
 QUANTITIES: dict[str, Quantity] = {
     "distance": "distance",

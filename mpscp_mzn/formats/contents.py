@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.base.arrays import Floats, Ints
 
 MEASURES = ("rssi", "path_loss", "distance", "power")
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mpscp_mzn.arrays import Ints
+from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Contents, Links
 from mpscp_mzn.formats.places import DEGREES, LENGTHS, Place, read_places

@@ -1,1 +1,1 @@
-"""The MiniZinc side: model text from templates, and its `.dzn` data."""
+"""The MiniZinc side: model text from templates, `.dzn` syntax, and IDE projects."""

@@ -7,7 +7,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from mpscp_mzn import files
+from mpscp_mzn.base import files
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import ModelChoice
 from mpscp_mzn.model.render import render_checker, render_model

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from mpscp_mzn import flatzinc
 from mpscp_mzn.errors import SolverError
 from mpscp_mzn.solvers import advice
 from mpscp_mzn.solvers.driver import minizinc
 
-if TYPE_CHECKING:
-    from mpscp_mzn.model.render import Dialect
+Kind = Literal["mip", "sat", "cp"]
+"""How a solver searches, which decides the wording of the model that it gets."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Bundled:
 class Known:
     name: str
     title: str
-    dialect: Dialect
+    dialect: Kind
     native_ids: tuple[str, ...]
     """The ids that MiniZinc's releases have given it, newest first."""
     bundled: Bundled | None = None
@@ -83,7 +83,7 @@ class Entry:
 
     name: str
     title: str
-    dialect: Dialect
+    dialect: Kind
     origin: Literal["native", "bundled"]
     configuration: minizinc.Solver | None
     version: str = ""
@@ -175,7 +175,7 @@ def _known_entry(known: Known, listed: Sequence[minizinc.Solver]) -> Entry:
 
 
 def _other_entry(solver: minizinc.Solver) -> Entry:
-    dialect: Dialect = "mip" if "mip" in solver.tags else "cp"
+    dialect: Kind = "mip" if "mip" in solver.tags else "cp"
     identity = solver.id.rpartition(".")[2], solver.name, dialect
     if _runs(solver):
         return Entry(*identity, "native", solver, solver.version, aliases=(solver.id,))

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mpscp_mzn.base.files import write_file
 from mpscp_mzn.errors import InputError, SolverError
-from mpscp_mzn.files import write_file
 from mpscp_mzn.solvers import advice
 from mpscp_mzn.solvers.catalogue import KNOWN, bundled_configuration, installed_version
 from mpscp_mzn.solvers.driver import minizinc

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from mpscp_mzn import files
+from mpscp_mzn.base import files
 from mpscp_mzn.errors import InputError, MpscpError, SolverError
 from mpscp_mzn.solvers.driver import OwnedDriver, StreamingInstance, minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable

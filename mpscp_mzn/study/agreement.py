@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from mpscp_mzn.display import amount
-from mpscp_mzn.solution import OPTIMAL_GAP
+from mpscp_mzn.base.display import amount
+from mpscp_mzn.problem.solution import OPTIMAL_GAP
 from mpscp_mzn.study.grouping import grouped
 from mpscp_mzn.study.rows import Row
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import GROUPS, ModelChoice, choose_model
-from mpscp_mzn.settings import DEFAULT_TIME_LIMIT
+from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
     from mpscp_mzn.study.instances import Instance

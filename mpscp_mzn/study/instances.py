@@ -16,7 +16,7 @@ from typing import Any
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import read
 from mpscp_mzn.formats.source import Hints, Source
-from mpscp_mzn.generator import random_points
+from mpscp_mzn.problem.generator import random_points
 
 # These describe the user's files, and would misread a generated one.
 LAYOUT_OPTIONS = {"format", "sheet", "encoding", "decimal", "measure"}

@@ -13,11 +13,11 @@ from pathlib import Path
 import psutil
 
 import mpscp_mzn
+from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.errors import SolverError
-from mpscp_mzn.settings import available_cores
 
 # A change to how results are shown does not change them.
-PRESENTATION = {"cli", "plot", "study"}
+PRESENTATION = {"cli", "study", "views"}
 
 
 def survey(solvers: Sequence[str], minizinc: str | None) -> list[dict[str, str]]:

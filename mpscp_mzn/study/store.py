@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mpscp_mzn.base.files import FilePath, write_file
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.files import FilePath, write_file
 from mpscp_mzn.study.design import fingerprint
 from mpscp_mzn.study.rows import Row, row_from
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from mpscp_mzn.solution import OPTIMAL_GAP
+from mpscp_mzn.problem.solution import OPTIMAL_GAP
 from mpscp_mzn.study.grouping import grouped
 from mpscp_mzn.study.rows import Row
 

@@ -8,9 +8,9 @@ import pytest
 
 from mpscp_mzn.checking import Repair, check_plan
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.network import Network
-from mpscp_mzn.radio import LinkBudget
-from mpscp_mzn.saved_plan import SavedNode, SavedPlan
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.radio import LinkBudget
+from mpscp_mzn.problem.saved_plan import SavedNode, SavedPlan
 from tests.plans import corner, one_sided, row_of, with_radio
 
 CC2420 = {"levels": (-25, -15, -10, 0), "currents": (8.5, 9.9, 11.2, 17.4)}

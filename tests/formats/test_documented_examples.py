@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from mpscp_mzn.radio import RADIOS
+from mpscp_mzn.problem.radio import RADIOS
 from tests.support import PROJECT, run, solve_json
 
 

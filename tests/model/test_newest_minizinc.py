@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import mpscp_mzn
-from mpscp_mzn.clock import Clock
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.model.choices import choose_model
 from mpscp_mzn.model.render import render_model
+from mpscp_mzn.options.solving import Settings
 from mpscp_mzn.pipeline import model_data
-from mpscp_mzn.settings import Settings
 from tests.browser import chromium_page
 from tests.enumeration import costs_of, optimum
 from tests.generated_networks import FOLDER, OPTIMA, table

@@ -4,7 +4,8 @@ import socket
 
 import pytest
 
-from mpscp_mzn import InputError, cluster
+from mpscp_mzn import InputError
+from mpscp_mzn.base import dask_pool
 from tests.dask_cluster import dask_cluster
 from tests.study.studies import (
     ENDLESS,
@@ -56,11 +57,14 @@ def test_a_study_survives_a_lost_worker_and_no_run_outlives_its_study(tmp_path):
 
 
 def test_an_address_with_no_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        with pytest.raises(InputError, match=f"scheduler at {address}"), cluster.connect(address):
+        with (
+            pytest.raises(InputError, match=f"scheduler at {address}"),
+            dask_pool.connect(address),
+        ):
             pass
 
 

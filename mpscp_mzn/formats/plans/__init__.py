@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mpscp_mzn import files
+from mpscp_mzn.base import files
+from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.files import FilePath
 from mpscp_mzn.formats.plans.csv_plan import plan_csv
 from mpscp_mzn.formats.plans.geojson_plan import plan_geojson
 from mpscp_mzn.formats.plans.graphml_plan import plan_graphml
 from mpscp_mzn.formats.plans.json_plan import plan_json
 from mpscp_mzn.formats.plans.loading import load_plan
-from mpscp_mzn.network import Network
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import Solution
 
 __all__ = ["check_plan_path", "load_plan", "plan_json", "save_plan"]
 

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.problem.solution import Solution
 
 # Spreadsheets run a cell that starts like this, unless an apostrophe comes first. Ids that
 # already have apostrophes there get one more, so that reading can always take one off.

@@ -16,7 +16,7 @@ from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables import HEADER_WITHIN
 from mpscp_mzn.formats.tables.columns import Row, gather
 from mpscp_mzn.formats.tables.numbers import is_number
-from mpscp_mzn.saved_plan import SavedPlan
+from mpscp_mzn.problem.saved_plan import SavedPlan
 
 DELIMITERS = (",", ";", "\t", "|", SPACES)
 # With no space after it, the sign may start an id: a spreadsheet drops our quotes round #7.

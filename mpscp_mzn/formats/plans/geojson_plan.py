@@ -6,9 +6,9 @@ import math
 from typing import Any
 
 from mpscp_mzn.formats.plans.json_layout import record_per_line
-from mpscp_mzn.lengths import METRES_IN
-from mpscp_mzn.network import Network
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.problem.lengths import METRES_IN
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import Solution
 
 Position = list[float]
 

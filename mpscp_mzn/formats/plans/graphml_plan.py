@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from mpscp_mzn.display import escaped
-from mpscp_mzn.network import Network
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.base.display import escaped
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import Solution
 
 NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

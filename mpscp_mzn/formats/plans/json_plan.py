@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mpscp_mzn.formats.plans.json_layout import record_per_line
-from mpscp_mzn.solution import Solution
+from mpscp_mzn.problem.solution import Solution
 
 
 def plan_json(solution: Solution) -> str:

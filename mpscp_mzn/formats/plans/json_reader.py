@@ -9,8 +9,8 @@ from mpscp_mzn.formats.plans.saved_nodes import columns_of, field_named, names_a
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.saved_plan import SavedPlan
-from mpscp_mzn.solution import FORMAT
+from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.solution import FORMAT
 
 ABSENT = Item(1, None)
 

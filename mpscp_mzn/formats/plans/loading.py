@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.files import FilePath
 from mpscp_mzn.formats.plans.csv_reader import read_csv_plan
 from mpscp_mzn.formats.plans.json_reader import read_json_plan
 from mpscp_mzn.formats.source import Hints, Source
-from mpscp_mzn.saved_plan import SavedPlan
+from mpscp_mzn.problem.saved_plan import SavedPlan
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 JSON_START = re.compile(r'\s*(\{\s*(["\'}]|$)|\[\s*([\[{\]]|$))')

@@ -11,7 +11,7 @@ from mpscp_mzn.formats.source import Source, listed, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import parse_heading
 from mpscp_mzn.formats.tables.numbers import Numbers
-from mpscp_mzn.saved_plan import SavedNode
+from mpscp_mzn.problem.saved_plan import SavedNode
 
 POWER_UNITS = {"mw": "mW", "ma": "mA"}
 NUMERIC = ("power", "dbm", "range")

@@ -9,7 +9,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from mpscp_mzn.arrays import Floats, Ints
+from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import MEASURES, Links
 from mpscp_mzn.formats.source import Source, quoted
@@ -17,7 +17,7 @@ from mpscp_mzn.formats.tables.columns import Column, Row, gather
 from mpscp_mzn.formats.tables.numbers import Numbers
 from mpscp_mzn.formats.tables.roles import Roles
 from mpscp_mzn.formats.tables.units import length_unit, read_caps
-from mpscp_mzn.radio import MAX_DB
+from mpscp_mzn.problem.radio import MAX_DB
 
 UNITS = {"rssi": ("dBm", "dB"), "path_loss": ("dB", "dBm"), "power": ("mW", "W")}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpscp_mzn.arrays import Bools, Floats
+from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.angles import sexagesimal
 from mpscp_mzn.formats.tables.columns import Column

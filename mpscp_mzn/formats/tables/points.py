@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from mpscp_mzn.arrays import Floats
+from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Points
 from mpscp_mzn.formats.source import Source, quoted

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from mpscp_mzn.arrays import Floats
+from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import SPELLINGS
 from mpscp_mzn.formats.tables.numbers import Numbers
 from mpscp_mzn.formats.tables.roles import CAPS
-from mpscp_mzn.lengths import METRES_IN
-from mpscp_mzn.radio import MAX_DB
+from mpscp_mzn.problem.lengths import METRES_IN
+from mpscp_mzn.problem.radio import MAX_DB
 
 
 def length_unit(source: Source, column: Column) -> str | None:

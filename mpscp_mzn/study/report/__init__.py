@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from mpscp_mzn.files import write_file
+from mpscp_mzn.base.files import write_file
 from mpscp_mzn.study.report.findings import Findings
 from mpscp_mzn.study.report.markup import latex, markdown
 from mpscp_mzn.study.report.page import page

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from mpscp_mzn.display import counted
+from mpscp_mzn.base.display import counted
 from mpscp_mzn.study.agreement import Contradiction, contradictions
 from mpscp_mzn.study.grouping import grouped
 from mpscp_mzn.study.report.table import Table

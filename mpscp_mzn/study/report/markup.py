@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from mpscp_mzn.display import printable
+from mpscp_mzn.base.display import printable
 from mpscp_mzn.study.report.table import Table
 
 MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<|~&$]")

@@ -9,8 +9,8 @@ from typing import Any
 
 import jinja2
 
-from mpscp_mzn.display import amount, gap_percent, printable
-from mpscp_mzn.solution import OPTIMAL_GAP
+from mpscp_mzn.base.display import amount, gap_percent, printable
+from mpscp_mzn.problem.solution import OPTIMAL_GAP
 from mpscp_mzn.study.report.findings import Findings
 from mpscp_mzn.study.rows import Row
 from mpscp_mzn.study.summary import duration

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from mpscp_mzn.display import printable
+from mpscp_mzn.base.display import printable
 from mpscp_mzn.study.grouping import grouped
 from mpscp_mzn.study.rows import Row
 

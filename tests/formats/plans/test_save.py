@@ -7,8 +7,8 @@ import pytest
 
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.plans import check_plan_path, plan_json, save_plan
-from mpscp_mzn.network import Network
-from mpscp_mzn.solution import Statistics
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import Statistics
 from tests.plans import (
     AWKWARD_IDS,
     CONTROL_IDS,

@@ -1,0 +1,1 @@
+"""Trees and components on numbered nodes. Nothing here knows of radios."""

@@ -1,0 +1,136 @@
+"""The state of one run: the best plan and bound so far, and when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import BoundFrom, FoundBy, Statistics, relative_gap
+from mpscp_mzn.problem.spanning import powers_for
+
+# Totals this close differ only by rounding.
+SAME_TOTAL = 1 + 1e-9
+# A bound may pass a plan's total by a solver's tolerance, and still be honest.
+HONEST_BOUND = 1 + 1e-7
+
+
+class BestSoFar:
+    """Every stage hands its plans and bounds here, and each is checked on the way in."""
+
+    def __init__(
+        self,
+        network: Network,
+        spanning_tree: Ints,
+        clock: Clock,
+        target_gap: float = 0,
+        *,
+        is_constrained: bool = False,
+    ) -> None:
+        """Under the user's own constraints, the spanning tree does not count as a plan."""
+        self.network = network
+        self.clock = clock
+        self.target_gap = target_gap
+        self.tree = spanning_tree
+        self.last_reached: Ints | None = None
+        self.mst_power = self.total_of(spanning_tree)
+        self.total = math.inf if is_constrained else self.mst_power
+        self.found_by: FoundBy = "heuristic"
+        self.stage = "starting"
+        self.notes: list[str] = []
+        self.statistics = Statistics()
+        self.in_doubt = False
+        self._bounds: dict[BoundFrom, float] = {"spanning tree": 0.0}
+        self.listener: Callable[[BestSoFar], None] = lambda search: None
+
+    @property
+    def has_plan(self) -> bool:
+        return math.isfinite(self.total)
+
+    @property
+    def bound(self) -> float:
+        return min(self.total, max(self._bounds.values()))
+
+    @property
+    def bound_from(self) -> BoundFrom:
+        """The first stage that came as high as the bound."""
+        return next(by for by, bound in self._bounds.items() if bound * HONEST_BOUND >= self.bound)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.total, self.bound) if self.has_plan else 1.0
+
+    @property
+    def proved(self) -> bool:
+        """True if the gap is down to rounding, which is far stricter than the optimal status."""
+        return self.gap <= 2 * (SAME_TOTAL - 1)
+
+    @property
+    def close_enough(self) -> bool:
+        return self.target_gap > 0 and self.gap <= self.target_gap
+
+    @property
+    def finished(self) -> bool:
+        return self.close_enough or self.clock.remaining == 0
+
+    def enter(self, stage: str) -> None:
+        self.stage = stage
+        self.listener(self)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def offer_plan(self, links: Ints, found_by: FoundBy, last_reached: Ints | None = None) -> float:
+        """Keep the plan if it is the best so far. Its total is infinity if it is no plan at all.
+
+        `last_reached` names a node that each node must reach, even if the tree does not need it.
+        """
+        tree = links[trees.forest_among(len(self.network), links)]
+        total = self.total_of(tree, last_reached)
+        if len(tree) < len(self.network) - 1 or not math.isfinite(total):
+            return math.inf
+        # The solver gets the credit for a tie, and the model's rounding can hide a tiny loss.
+        if total < self.total or (found_by == "solver" and total <= self.total * SAME_TOTAL):
+            self.found_by = found_by
+            if total < self.total:
+                self.tree, self.last_reached, self.total = tree, last_reached, total
+            self._check_bounds()
+            self.listener(self)
+        return total
+
+    def start_from(self, tree: Ints) -> None:
+        """Take this plan even if it is dearer, since the user wants few settings changed."""
+        self.tree, self.total = tree, self.total_of(tree)
+
+    def offer_bound(self, bound: float, source: BoundFrom) -> None:
+        if not self.in_doubt and bound > self._bounds.get(source, 0.0):
+            self._bounds[source] = bound
+            self._check_bounds()
+            self.listener(self)
+
+    def doubt(self, disagreement: str) -> None:
+        """The fault may lie with the solver or with presolve, so believe neither's bounds."""
+        if not self.in_doubt:
+            self.note(f"{disagreement} Only the spanning tree's bound is kept.")
+        self.in_doubt = True
+        self._bounds = {"spanning tree": self._bounds["spanning tree"]}
+
+    def total_of(self, tree: Ints, last_reached: Ints | None = None) -> float:
+        powers = powers_for(self.network, tree)
+        if last_reached is not None:
+            powers = np.maximum(powers, self.network.power(np.arange(len(powers)), last_reached))
+        return math.fsum(powers)
+
+    def _check_bounds(self) -> None:
+        for source, bound in self._bounds.items():
+            if bound > self.total * HONEST_BOUND:
+                self.doubt(
+                    f"The {source}'s bound says that no plan costs less than {bound:.9g}, "
+                    f"but a checked plan costs {self.total:.9g}."
+                )

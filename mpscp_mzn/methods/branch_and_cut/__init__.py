@@ -1,0 +1,1 @@
+"""Our own branch and cut: the relaxation, its cuts and prices, and branching."""

@@ -1,0 +1,96 @@
+"""Turns prices from a relaxation on a few links into bounds that hold on all of them.
+
+Move the parent rows, the link rows and the cuts into the objective at any prices of the right
+sign. Each node is then left to pick a level, and at most one parent arc within it, by itself.
+The sum of the nodes' best picks is a lower bound whatever the prices are, so it depends neither
+on which links the relaxation saw nor on the LP solver's tolerances.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Floats
+from mpscp_mzn.base.stopping import Stop, until
+from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.methods.branch_and_cut.relaxation import Fractional
+
+# Covers floating-point error in the sums, as a share of the prices that go into them.
+SAFETY = 1e-13
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Lower bounds on the excess over the floors."""
+
+    overall: float
+    with_link: Floats
+    """For each link, on the plans that use it."""
+    below_level: Floats
+    """For each level, on the plans in which its node stays below it."""
+    tempting: Floats
+    """For each arc, how much its tail saves by picking it rather than a listed arc."""
+
+
+def price(layout: Layout, listed: Bools, fractional: Fractional, stop: Stop) -> Bounds:
+    """`layout` has all links, and `listed` marks those that the relaxation had."""
+    listed_arcs = np.repeat(listed, 2)
+    constant, level_gain, arc_cost = _apply_prices(layout, listed_arcs, fractional, stop)
+
+    best_pick = np.zeros(len(layout.reduced.floors))
+    with_arc = np.zeros(layout.arc_count)
+    with_end = np.zeros(layout.arc_count)
+    tempting = np.zeros(layout.arc_count)
+    below_level = np.zeros(layout.level_count)
+    for node in until(stop, np.flatnonzero(np.diff(layout.first_arc)).tolist()):
+        arcs = layout.arcs_by_tail[layout.first_arc[node] : layout.first_arc[node + 1]]
+        levels = slice(layout.first_level[node], layout.first_level[node + 1])
+        # A node's choices are its floor (0) and its levels (from 1).
+        choice = np.maximum(layout.tail_level[arcs] - levels.start + 1, 0)
+        power_cost = np.append(0, layout.level_extra[levels] - np.cumsum(level_gain[levels]))
+        parent_cost = np.zeros(len(power_cost))
+        np.minimum.at(parent_cost, choice, arc_cost[arcs])
+        cost = power_cost + np.minimum.accumulate(parent_cost)
+
+        best_pick[node] = best = cost.min()
+        picking = _least_from(power_cost)[choice] + arc_cost[arcs]
+        with_arc[arcs] = picking - best
+        with_end[arcs] = _least_from(cost)[choice] - best
+        below_level[levels] = np.minimum.accumulate(cost)[:-1] - best
+        tempting[arcs] = picking[listed_arcs[arcs]].min(initial=power_cost.min()) - picking
+
+    magnitude = np.abs(fractional.part_prices).sum() + level_gain.sum() + abs(constant)
+    overall = float(constant + math.fsum(best_pick) - SAFETY * magnitude)
+    either_way = with_arc.reshape(-1, 2) + with_end.reshape(-1, 2)[:, ::-1]
+    return Bounds(overall, overall + either_way.min(axis=1), overall + below_level, tempting)
+
+
+def _apply_prices(
+    layout: Layout, listed_arcs: Bools, fractional: Fractional, stop: Stop
+) -> tuple[float, Floats, Floats]:
+    """The objective's constant, what reaching each level earns, and what each arc costs."""
+    end_prices = np.zeros(layout.arc_count)
+    end_prices[listed_arcs] = fractional.end_prices
+    paid = layout.tail_level != FLOOR
+    level_gain = np.zeros(layout.level_count)
+    np.add.at(level_gain, layout.tail_level[paid], end_prices[paid])
+    arc_cost = np.repeat(end_prices.reshape(-1, 2).sum(axis=1), 2)
+    arc_cost -= fractional.part_prices[layout.tail_part]
+
+    constants = np.delete(fractional.part_prices, layout.reduced.root_part).tolist()
+    for cut, cut_price in until(stop, fractional.cut_prices):
+        terms = cut.terms(layout)
+        level_gain[terms.levels] += cut_price
+        arc_cost[terms.arcs] -= cut_price
+        arc_cost[terms.returns] += cut_price
+        constants.append(cut_price)
+    arc_cost[~layout.usable] = np.inf
+    return math.fsum(constants), level_gain, arc_cost
+
+
+def _least_from(values: Floats) -> Floats:
+    """The least of the values from each position on."""
+    return np.minimum.accumulate(values[::-1])[::-1]

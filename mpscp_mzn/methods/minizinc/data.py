@@ -1,0 +1,111 @@
+"""The data of each formulation, and the way back from a solver's figures to the user's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.stopping import Stop, until
+from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.model.dzn import to_dzn
+from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
+from mpscp_mzn.problem.network import Network
+
+if TYPE_CHECKING:
+    from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
+
+
+@dataclass(frozen=True)
+class ModelData:
+    """The model's objective counts what a plan costs above `base`."""
+
+    dzn: str
+    base: float
+    known_excess: float
+    dropped_bound: float = math.inf
+    """No plan that the data leaves out costs less than this."""
+
+    def total_for(self, objective: float, dialect: Dialect) -> float:
+        """A value of the model's objective, as a total in the network's units."""
+        return self.base + objective / resolution(dialect) * self.known_excess
+
+    def objective_gap(self, gap: float) -> float:
+        """The relative gap on the objective that gives at most this gap on the total."""
+        if gap == 0 or self.known_excess == 0:
+            return 0
+        # A little less, since rounding down takes its share of the gap.
+        return min(0.99, 0.99 * gap * (self.base + self.known_excess) / self.known_excess)
+
+
+def paper_data(network: Network, root: int, known_total: float) -> ModelData:
+    nodes = np.arange(len(network))
+    power = network.power(nodes[:, None], nodes)
+    values = _nodes(network) | {
+        "root": root + 1,
+        "known_total": known_total,
+        "power": np.where(np.isinf(power), -1, power),
+    }
+    heading = "Data for the paper formulation. Powers are in the network's own units."
+    return ModelData(to_dzn(heading, values), base=0, known_excess=known_total)
+
+
+def strong_data(network: Network, tightened: Tightened, stop: Stop = lambda: False) -> ModelData:
+    """Raises Stopped if `stop` says so first."""
+    reduced = tightened.reduced
+    layout = Layout(reduced)
+    terms = [cut.terms(layout) for cut in until(stop, tightened.cuts)]
+    known_excess = reduced.excess(reduced.planned)
+    start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
+    values = _nodes(network) | {
+        "floor_power": reduced.floors,
+        "fixed_ends": reduced.fixed.ravel() + 1,
+        "known_excess": known_excess,
+        "parts": reduced.part_count,
+        "part": reduced.part + 1,
+        "root": reduced.root_part + 1,
+        "levels": layout.level_count,
+        "level_node": layout.level_node + 1,
+        "level_power": layout.level_power,
+        "arcs": layout.arc_count,
+        "tail": layout.tail + 1,
+        "arcs_from": _members(layout.tail_part, reduced.part_count),
+        "arcs_at": _members(layout.tail_level, layout.level_count),
+        "cuts": len(terms),
+        "cut_arcs": [_from_one(cut.arcs) for cut in terms],
+        "cut_levels": [_from_one(cut.levels) for cut in terms],
+        "cut_returns": [_from_one(cut.returns) for cut in terms],
+        "start_levels": _from_one(start_levels),
+        "start_arcs": _from_one(start_arcs),
+    }
+    heading = (
+        "Data for the strong formulation. Powers are in the network's own units.\n"
+        "It is reduced for the unchanged problem: with an added constraint, the best\n"
+        "plan may need a link that is not here."
+    )
+    return ModelData(to_dzn(heading, values), reduced.base, known_excess, tightened.dropped_bound)
+
+
+def links_from(link_ends: Sequence[int]) -> Ints:
+    """The plan, from the `link_ends` that both models print."""
+    return np.array(link_ends, dtype=np.intp).reshape(-1, 2) - 1
+
+
+def _nodes(network: Network) -> dict[str, object]:
+    return {"data_format": DATA_FORMAT, "n": len(network), "name": network.ids}
+
+
+def _members(owner_of_arc: Ints, count: int) -> list[set[int]]:
+    members: list[set[int]] = [set() for _ in range(count)]
+    for arc, owner in enumerate(owner_of_arc.tolist(), start=1):
+        if owner != FLOOR:
+            members[owner].add(arc)
+    return members
+
+
+def _from_one(numbers: Ints) -> set[int]:
+    return set((numbers + 1).tolist())

@@ -1,0 +1,149 @@
+"""Puts a model to the user's solver, and believes its answers only once they are checked."""
+
+from __future__ import annotations
+
+import math
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from mpscp_mzn.base import files
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.base.cores import available_cores
+from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
+from mpscp_mzn.methods.best_so_far import HONEST_BOUND, BestSoFar
+from mpscp_mzn.methods.minizinc.data import ModelData, links_from
+from mpscp_mzn.model.render import Dialect, render_model
+from mpscp_mzn.options.solving import DEFAULT_SOLVERS, Settings
+from mpscp_mzn.solvers import catalogue
+from mpscp_mzn.solvers.driver import find_minizinc
+from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
+from mpscp_mzn.solvers.run import run_job
+
+# The most that a solver gets for a model whose optimum presolve has proved already.
+SECOND_OPINION_SECONDS = 5
+# Rounding and tolerances let a plan cost a little more than the solver counts, but not this much.
+MISCOUNTED = 1 + 1e-4
+
+
+class MiniZincSolver:
+    def __init__(self, settings: Settings) -> None:
+        """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
+        self._settings = settings
+        self._driver = find_minizinc(settings.minizinc)
+        listed = catalogue.listed_by(self._driver)
+        name = settings.solver
+        if name is None:
+            name = DEFAULT_SOLVERS[settings.model.formulation]
+        self._solver = catalogue.pick(name, catalogue.catalogue(listed))
+        self._dialect: Dialect = self._solver.dialect
+        self._units: Dialect = self._dialect
+        if settings.model.includes:
+            self._dialect, self._units = "portable", "cp" if self._units == "cp" else "mip"
+        assert self._solver.configuration is not None
+        self._is_parallel = "-p" in self._solver.configuration.stdFlags
+        self._threads = (settings.threads or available_cores()) if self._is_parallel else 1
+        self.name = self._solver.name
+        if settings.keep is not None:
+            files.make_folder(settings.keep)
+
+    def introduce(self, search: BestSoFar) -> None:
+        statistics = search.statistics
+        statistics.threads = self._threads
+        statistics.solver_origin = self._solver.origin
+        statistics.solver_version = self._solver.version
+        statistics.minizinc_version = ".".join(map(str, self._driver.parsed_version))
+        if not self._is_parallel and (self._settings.threads or 1) > 1:
+            search.note(f"This build of {self._solver.title} runs on one thread.")
+
+    def solve(self, search: BestSoFar, data: ModelData) -> None:
+        seconds = search.clock.remaining
+        if self._settings.model.formulation == "strong" and search.proved:
+            seconds = min(seconds, SECOND_OPINION_SECONDS)
+        job = self._job(data, self._dialect, seconds)
+        search.enter(self._solver.title)
+        started, statistics = search.clock.elapsed, search.statistics
+        statistics.start_total = search.total if search.has_plan else None
+        reports = run_job(job, stop=lambda: search.clock.stopped or search.close_enough)
+        try:
+            with closing(reports):
+                for report in reports:
+                    self._weigh(report, search, data)
+        finally:
+            spent = search.clock.elapsed - started
+            if statistics.flatten_seconds is None:
+                statistics.flatten_seconds = spent
+            statistics.solve_seconds = max(0.0, spent - statistics.flatten_seconds)
+
+    def require_linear(self) -> None:
+        if self._solver.dialect != "mip":
+            raise InputError(
+                f"{self._solver.title} does not solve linear programmes. Use --solver highs or cbc."
+            )
+
+    def relax(self, data: ModelData, clock: Clock) -> float:
+        """The optimum of the linear relaxation, in the network's units."""
+        job = self._job(data, "relaxed", clock.remaining)
+        proved = [
+            report.objective
+            for report in run_job(job, stop=lambda: clock.stopped)
+            if isinstance(report, Bounded) and report.is_final
+        ]
+        if not proved:
+            cure = "Raise --time-limit" if clock.remaining < 1 else "Try another --solver"
+            raise SolverError(f"{self._solver.title} did not solve the relaxation. {cure}.")
+        return min(data.total_for(proved[-1], "relaxed"), data.dropped_bound)
+
+    def _job(self, data: ModelData, dialect: Dialect, seconds: float) -> Job:
+        settings = self._settings
+        return Job(
+            driver=self._driver,
+            solver=self._solver,
+            model=render_model(settings.model, dialect),
+            data=data.dzn,
+            includes=settings.model.includes,
+            seconds=seconds,
+            threads=self._threads,
+            gap=data.objective_gap(settings.gap),
+            seed=settings.seed,
+            keep=settings.keep,
+        )
+
+    def _weigh(self, report: Report, search: BestSoFar, data: ModelData) -> None:
+        title, statistics = self._solver.title, search.statistics
+        match report:
+            case Flattened():
+                statistics.flatten_seconds = report.seconds
+                statistics.variables, statistics.constraints = report.variables, report.constraints
+            case Found(values):
+                self._weigh_plan(values, search, data)
+            case Bounded(objective):
+                bound = data.total_for(objective, self._units)
+                if bound <= search.total * HONEST_BOUND:
+                    bound = min(bound, data.dropped_bound)
+                statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
+                search.offer_bound(bound, "solver")
+            case Unsatisfiable() if not search.has_plan:
+                included = ", ".join(map(str, self._settings.model.includes))
+                raise InfeasibleError(f"No connected plan meets the constraints in {included}.")
+            case Unsatisfiable(word):
+                search.doubt(f"{title} said {word}, but a checked plan exists.")
+            case GaveUp(said_unknown=True) if statistics.solver_total is not None:
+                search.doubt(f"{title} said UNKNOWN, although it had given a plan.")
+            case GaveUp() if not search.close_enough:
+                search.note(f"{title} stopped before the time limit, without a proof.")
+
+    def _weigh_plan(self, values: dict[str, Any], search: BestSoFar, data: ModelData) -> None:
+        title, statistics = self._solver.title, search.statistics
+        is_constrained = bool(self._settings.model.includes)
+        # Only a user's constraint can call for more power than the tree needs.
+        last_reached = np.array(values["last_reached"]) - 1 if is_constrained else None
+        total = search.offer_plan(links_from(values["link_ends"]), "solver", last_reached)
+        if math.isinf(total):
+            search.doubt(f"{title} gave a plan that does not connect the network.")
+            return
+        statistics.solver_total = min(total, statistics.solver_total or total)
+        counted = data.total_for(values["objective"], self._units)
+        if total > counted * MISCOUNTED and not is_constrained:
+            search.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")

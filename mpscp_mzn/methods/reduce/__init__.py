@@ -1,0 +1,1 @@
+"""Safe reductions and starting plans, which need no linear programme."""

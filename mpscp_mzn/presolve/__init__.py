@@ -1,1 +1,0 @@
-"""Shrinks a network without losing its optimum. Nothing here knows of MiniZinc."""

@@ -1,0 +1,148 @@
+"""Decides whether any plan exists, and explains why when none does."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.errors import InfeasibleError, InputError
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.network import CAP_SLACK, Network
+from mpscp_mzn.problem.radio import DB_SLACK, decibel_milliwatts
+from mpscp_mzn.problem.spanning import minimum_forest
+
+IDS_SHOWN = 20
+ALL_PAIRS_UP_TO = 1000
+
+
+def spanning_tree(network: Network) -> Ints:
+    """The minimum spanning tree. Raises InfeasibleError if the network falls apart."""
+    forest = minimum_forest(network)
+    if len(forest) < len(network) - 1:
+        raise _split_error(network, forest)
+    _refuse_underflow(network, forest)
+    return forest
+
+
+def _refuse_underflow(network: Network, tree: Ints) -> None:
+    """Powers that round to zero would make every plan look optimal."""
+    if network.kappa is None:
+        return
+    first, second = tree.T
+    if network.table is not None:
+        apart = network.table.between(first, second) > 0
+    else:
+        assert network.coordinates is not None
+        apart = (network.coordinates[first] != network.coordinates[second]).any(axis=1)
+    if (network.power(first, second)[apart] < 1e-290).any():
+        raise InputError(
+            f"With kappa {network.kappa:g}, distance ^ kappa is too small for floating point. "
+            "Use a smaller unit of length or a smaller kappa."
+        )
+
+
+def _split_error(network: Network, forest: Ints) -> InfeasibleError:
+    group = trees.components(len(network), forest)
+    in_largest = group == np.bincount(group).argmax()
+    cut_off = np.flatnonzero(~in_largest).tolist()
+    best_tree = minimum_forest(_stepless(network.uncapped()))
+    lacking = np.full(len(network), np.inf)
+    if network.budget is not None:
+        lacking = _decibels_lacking(network, np.vstack([forest, best_tree]), in_largest.argmax())
+    shown = ", ".join(
+        network.ids[node]
+        + (f" (lacks {_rounded_up(lacking[node], 3)} dB)" if np.isfinite(lacking[node]) else "")
+        for node in cut_off[:IDS_SHOWN]
+    )
+    if len(cut_off) > IDS_SHOWN:
+        shown += f" and {len(cut_off) - IDS_SHOWN} more"
+    return InfeasibleError(
+        f"No connected plan exists: the network falls into {group.max() + 1} groups. "
+        f"Cut off from the largest: {shown}. {_cure(network, best_tree)}",
+        [network.ids[node] for node in cut_off],
+    )
+
+
+def _stepless(network: Network) -> Network:
+    """The same network with radios that take any setting, however high."""
+    if network.budget is None:
+        return network
+    return replace(network, budget=replace(network.budget, levels=(), currents=()))
+
+
+def _decibels_lacking(network: Network, likely_links: Ints, anchor: np.intp) -> Floats:
+    """For each node, the least gain on all links that would join it to the anchor.
+
+    In a large network only the likely links are tried. That is exact while all nodes have one
+    cap, and otherwise gives a gain that is enough.
+    """
+    count = len(network)
+    links = likely_links
+    if count <= ALL_PAIRS_UP_TO:
+        links = np.column_stack(np.triu_indices(count, 1))
+    loud = _stepless(replace(network, max_power=np.full(count, np.inf)))
+    needed = loud.dbm(links, links[:, ::-1])
+    assert needed is not None
+    short = (needed - _highest_settings(network)[links]).max(axis=1)
+    order = short.argsort()
+    kept = order[trees.forest_among(count, links[order])]
+    short_on = dict(zip(map(frozenset, links[kept].tolist()), short[kept], strict=True))
+    lacking = np.full(count, np.inf)
+    lacking[anchor] = 0
+    reached, parents = trees.orient(count, links[kept], int(anchor))
+    for node in reached[1:]:
+        lacking[node] = max(lacking[parents[node]], short_on[frozenset((node, parents[node]))])
+    return lacking
+
+
+def _highest_settings(network: Network) -> Floats:
+    """Each node's highest dBm. Finite, so that a missing link stays infinitely far short."""
+    assert network.budget is not None
+    caps = decibel_milliwatts(np.minimum(network.max_power, np.finfo(float).max))
+    if not network.budget.levels:
+        return caps
+    allowed = np.searchsorted(network.budget.levels, caps + DB_SLACK)
+    return np.array([-np.inf, *network.budget.levels])[allowed]
+
+
+def _cure(network: Network, tree: Ints) -> str:
+    """A minimum spanning tree also has the least dearest link, so that link sets the cap."""
+    if len(tree) < len(network) - 1:
+        return "No two-way link joins them at any power."
+    uncapped, ends = network.uncapped(), (tree, tree[:, ::-1])
+    needs = []
+    lengths, settings = uncapped.distance(*ends), uncapped.dbm(*ends)
+    if lengths is not None and lengths.max() > network.max_range.min() * CAP_SLACK:
+        needs.append(f"--max-range {_rounded_up(lengths.max())}")
+    if settings is None:
+        power = uncapped.power(*ends).max()
+        if power > network.max_power.min() * CAP_SLACK:
+            needs.append(f"--max-power {_rounded_up(power)}")
+    elif np.isinf(settings).any():
+        return _beyond_the_radio(uncapped, tree)
+    elif settings.max() > decibel_milliwatts(network.max_power).min() + DB_SLACK:
+        power = 10 ** (settings.max() / 10)
+        needs.append(f"--max-dbm={_rounded_up(settings.max())} (--max-power {_rounded_up(power)})")
+    cure = f"The smallest cap that connects them is {' with '.join(needs)}"
+    if any((caps != caps[0]).any() for caps in (network.max_power, network.max_range)):
+        return f"{cure}, if the caps of single nodes allow as much."
+    return f"{cure}."
+
+
+def _beyond_the_radio(uncapped: Network, tree: Ints) -> str:
+    needed = _stepless(uncapped).dbm(tree, tree[:, ::-1])
+    assert needed is not None
+    assert uncapped.budget is not None
+    return (
+        f"Connecting them takes {_rounded_up(needed.max(), 4)} dBm, and the highest level is "
+        f"{uncapped.budget.levels[-1]:g} dBm. Add a relay, or lower the margin."
+    )
+
+
+def _rounded_up(value: float, digits: int = 6) -> str:
+    """Never less than the value, so that the cap works when it is pasted back."""
+    rounded = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(f"{value:.12g}")
+    return f"{float(rounded):.6g}"

@@ -1,0 +1,212 @@
+"""A checked power plan, and how close to the optimum it is proved to be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.network import Network
+
+FORMAT = 1
+OPTIMAL_GAP = 1e-6
+
+FoundBy = Literal["solver", "heuristic"]
+BoundFrom = Literal["spanning tree", "presolve", "solver", "Lagrangian", "coarse network"]
+Method = Literal["exact", "local"]
+
+
+@dataclass
+class Statistics:
+    """How a run went. A figure is None if its stage did not run, or did not tell."""
+
+    presolve_seconds: float | None = None
+    flatten_seconds: float | None = None
+    solve_seconds: float | None = None
+    variables: int | None = None
+    constraints: int | None = None
+    threads: int | None = None
+    solver_origin: str | None = None
+    solver_version: str | None = None
+    minizinc_version: str | None = None
+    start_total: float | None = None
+    solver_total: float | None = None
+    solver_bound: float | None = None
+    bound_from: BoundFrom | None = None
+    rounds: int | None = None
+    windows: int | None = None
+
+
+def relative_gap(total: float, bound: float) -> float:
+    return (total - bound) / total if total > 0 else 0.0
+
+
+def quantity_of(network: Network) -> str:
+    return "current" if network.power_unit == "mA" else "power"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    """What `solve` returns. Powers and totals are worked out from the tree and the input alone."""
+
+    network: Network
+    tree: Ints = field(repr=False)
+    root: int = field(repr=False)
+    lower_bound: float
+    mst_power: float
+    found_by: FoundBy
+    solver: str
+    formulation: str
+    method: Method = "exact"
+    cuts: tuple[int, ...] = ()
+    seconds: float
+    notes: tuple[str, ...] = ()
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+    changed: tuple[str, ...] | None = None
+    """After a start from a saved plan: the nodes that are new, or whose power differs from it."""
+    removed: tuple[str, ...] | None = None
+    """The nodes of that plan that are not in the network."""
+    last_reached: Ints | None = field(default=None, repr=False)
+    """A node that each node must reach, if the user's constraints ask more than the tree does."""
+
+    def __post_init__(self) -> None:
+        count = len(self.network)
+        reached, _ = trees.orient(count, self.tree, self.root)
+        if len(self.tree) != count - 1 or len(reached) != count:
+            raise ValueError("The plan's links are not a spanning tree.")
+        if not np.isfinite(self.powers).all():
+            raise ValueError("The plan uses a link that the network does not have.")
+
+    @cached_property
+    def powers(self) -> Floats:
+        """Each node's transmit power, in input order."""
+        return self._largest(self.network.power(*self._arcs), 0)
+
+    @cached_property
+    def dbm(self) -> Floats | None:
+        """Each node's setting in dBm, or None with no link budget. A lone node's is -infinity."""
+        needed = self.network.dbm(*self._arcs)
+        return None if needed is None else self._largest(needed, -np.inf)
+
+    @cached_property
+    def ranges(self) -> Floats | None:
+        """The length of each node's longest link, or None if the network has no distances."""
+        lengths = self.network.distance(*self._arcs)
+        return None if lengths is None else self._largest(lengths, 0)
+
+    @cached_property
+    def _arcs(self) -> tuple[Ints, Ints]:
+        """Each sender, and a receiver that it must reach."""
+        senders, receivers = self.tree.ravel(), self.tree[:, ::-1].ravel()
+        if self.last_reached is None:
+            return senders, receivers
+        everyone = np.arange(len(self.network))
+        return np.append(senders, everyone), np.append(receivers, self.last_reached)
+
+    def _largest(self, per_arc: Floats, least: float) -> Floats:
+        per_node = np.full(len(self.network), float(least))
+        np.maximum.at(per_node, self._arcs[0], per_arc)
+        return per_node
+
+    @cached_property
+    def parents(self) -> list[str | None]:
+        """Each node's parent in the broadcast tree, by id. The root has None."""
+        return [None if parent < 0 else self.network.ids[parent] for parent in self._parent_numbers]
+
+    @cached_property
+    def _parent_numbers(self) -> list[int]:
+        return trees.orient(len(self.network), self.tree, self.root)[1]
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The spanning tree, as (parent id, child id) pairs in the children's input order."""
+        pairs = zip(self.parents, self.network.ids, strict=True)
+        return [(parent, child) for parent, child in pairs if parent is not None]
+
+    @property
+    def quantity(self) -> str:
+        """What `powers` measures, in a word."""
+        return quantity_of(self.network)
+
+    @cached_property
+    def total_power(self) -> float:
+        return math.fsum(self.powers)
+
+    @property
+    def gap(self) -> float:
+        """The share of the total that might still be saved."""
+        return relative_gap(self.total_power, self.lower_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
+
+    def summary(self) -> dict[str, Any]:
+        """The fields of the result that describe the plan as a whole."""
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "found_by": self.found_by,
+            "total_power": self.total_power,
+            "lower_bound": float(self.lower_bound),
+            "gap": float(self.gap),
+            "mst_power": float(self.mst_power),
+            "power_unit": self.network.power_unit,
+            "length_unit": self.network.length_unit,
+            "kappa": self.network.kappa,
+            "solver": self.solver,
+            "formulation": self.formulation,
+            "method": self.method,
+            "cuts": list(self.cuts),
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+        }
+
+    def node_records(self) -> list[dict[str, Any]]:
+        """One record per node, in input order; `pandas.DataFrame` takes the list as it is."""
+        columns: dict[str, Sequence[object]] = {
+            "id": self.network.ids,
+            "power": self.powers.tolist(),
+            "range": [None] * len(self.network) if self.ranges is None else self.ranges.tolist(),
+            "parent": self.parents,
+        }
+        if self.dbm is not None:
+            columns["dbm"] = [dbm if math.isfinite(dbm) else None for dbm in self.dbm.tolist()]
+        return _records(columns)
+
+    def link_records(self) -> list[dict[str, Any]]:
+        """One record for each of `links`, with its length and the power that each end needs."""
+        parent_of = np.array(self._parent_numbers)
+        children = np.flatnonzero(parent_of >= 0)
+        parents = parent_of[children]
+        lengths = self.network.distance(parents, children)
+        return _records(
+            {
+                "from": [self.network.ids[parent] for parent in parents],
+                "to": [self.network.ids[child] for child in children],
+                "length": [None] * len(children) if lengths is None else lengths.tolist(),
+                "from_power": self.network.power(parents, children).tolist(),
+                "to_power": self.network.power(children, parents).tolist(),
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        links = [list(link) for link in self.links]
+        changes = {"changed": self.changed, "removed": self.removed}
+        return self.summary() | {
+            "statistics": asdict(self.statistics),
+            **{name: list(ids) for name, ids in changes.items() if ids is not None},
+            "nodes": self.node_records(),
+            "links": links,
+        }
+
+
+def _records(columns: dict[str, Sequence[object]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,37 @@
+"""A network's minimum spanning tree, and the power plan that any tree stands for."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.network import Network
+
+
+def minimum_forest(network: Network) -> Ints:
+    """A minimum spanning forest, each link weighing as much as its dearer direction."""
+    if len(network) >= trees.MANY_NODES:
+        from mpscp_mzn.problem import large_forest
+
+        return large_forest.minimum_forest(network)
+    # Prim's algorithm, which needs no n-by-n array.
+    waiting = np.arange(1, len(network))
+    weight = np.full(len(waiting), np.inf)
+    nearest = np.zeros(len(waiting), dtype=np.intp)
+    newest, links = 0, []
+    while len(waiting):
+        offered = np.maximum(network.power(newest, waiting), network.power(waiting, newest))
+        nearest[offered < weight] = newest
+        weight = np.minimum(weight, offered)
+        best = int(weight.argmin())
+        newest = int(waiting[best])
+        if np.isfinite(weight[best]):
+            links.append((int(nearest[best]), newest))
+        waiting, weight, nearest = (np.delete(a, best) for a in (waiting, weight, nearest))
+    return trees.as_links(links)
+
+
+def powers_for(network: Network, links: Ints) -> Floats:
+    """The least power at each node that makes all these links work both ways."""
+    return trees.largest_at_each_node(len(network), links, network.power(links, links[:, ::-1]))

@@ -1,0 +1,1 @@
+"""A solution as people see it: in the terminal, and as a picture."""

@@ -1,0 +1,148 @@
+"""Draws a plan: the tree, and the nodes coloured by their power."""
+
+from __future__ import annotations
+
+import io
+import threading
+import warnings
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mpscp_mzn.base.arrays import Floats
+from mpscp_mzn.base.display import amount, counted, gap_percent
+from mpscp_mzn.problem.solution import Solution
+from mpscp_mzn.views.plot.colours import add_colour_bar
+from mpscp_mzn.views.plot.labels import add_labels
+from mpscp_mzn.views.plot.panels import LEFT, Panel, lay_out
+from mpscp_mzn.views.plot.projections import View, views_of
+
+MOST_WITH_CIRCLES = 60
+# Beyond this, SVG and PDF hold the nodes and links as an image, so that viewers can open them.
+MOST_AS_VECTORS = 20_000
+DOTS_PER_INCH = 150
+LINK_COLOUR, RANGE_COLOUR, ROOT_COLOUR = "#59636e", "#4c78a8", "#d1242f"
+STYLE = {
+    "axes.edgecolor": "#afb8c1",
+    "axes.labelcolor": "#424a53",
+    "xtick.color": "#59636e",
+    "ytick.color": "#59636e",
+    "font.size": 9,
+    "pdf.fonttype": 42,  # Like the next, this keeps ids searchable.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mpscp-mzn",  # The same plan gives the same file.
+}
+UNDATED = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+# matplotlib's settings belong to the process, so threads take turns to borrow them.
+_SETTINGS = threading.Lock()
+
+
+def render(solution: Solution, file_format: str) -> bytes:
+    """The picture as a PNG, SVG or PDF file, whatever the user's matplotlibrc says."""
+    picture = io.BytesIO()
+    with _SETTINGS, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        # An SVG may keep letters that only its viewer has fonts for.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = draw(solution, viewer_has_fonts=file_format == "svg")
+        figure.savefig(
+            picture, format=file_format, dpi=DOTS_PER_INCH, metadata=UNDATED[file_format]
+        )
+    return picture.getvalue()
+
+
+def draw(solution: Solution, *, viewer_has_fonts: bool = False) -> Figure:
+    count = len(solution.network)
+    page = lay_out(views_of(solution), solution.tree)
+    colours = add_colour_bar(page.colour_bar, solution)
+    circles = count <= MOST_WITH_CIRCLES and page.panels[0].view.range_scale is not None
+    for panel in page.panels:
+        if circles:
+            _draw_ranges(panel.axes, panel.view, solution)
+        _draw_tree(panel, solution, colours)
+    remark = add_labels(page.panels, solution, viewer_has_fonts=viewer_has_fonts)
+    _add_title(page.figure, solution)
+    _add_key(page.figure, circles, remark)
+    return page.figure
+
+
+def _draw_ranges(axes: Axes, view: View, solution: Solution) -> None:
+    assert solution.ranges is not None
+    assert view.range_scale is not None
+    diameters = 2 * view.range_scale * solution.ranges
+    circles = EllipseCollection(
+        diameters,
+        diameters,
+        0,
+        units="xy",
+        offsets=view.points,
+        offset_transform=axes.transData,
+        facecolors=[(RANGE_COLOUR, 0.035)],
+        edgecolors=[(RANGE_COLOUR, 0.25)],
+        linewidths=0.6,
+    )
+    axes.add_collection(circles, autolim=False)
+
+
+def _draw_tree(panel: Panel, solution: Solution, colours: Floats) -> None:
+    axes, view, dot = panel.axes, panel.view, panel.dot
+    as_image = len(view.points) > MOST_AS_VECTORS
+    links = LineCollection(
+        list(view.points[solution.tree]),
+        colors=LINK_COLOUR,
+        linewidths=0.25 + dot / 8,
+        zorder=2,
+        rasterized=as_image,
+    )
+    axes.add_collection(links, autolim=False)
+    # The dearest nodes matter most, so they go on top.
+    order = np.argsort(solution.powers, kind="stable")
+    x, y = view.points[order].T
+    outline = dot / 16 if dot > 4 else 0
+    axes.scatter(
+        x,
+        y,
+        dot**2,
+        colours[order],
+        edgecolors="#24292f",
+        lw=outline,
+        zorder=3,
+        rasterized=as_image,
+    )
+    x, y = view.points[solution.root]
+    axes.scatter(x, y, (dot + 5) ** 2, "none", edgecolors=ROOT_COLOUR, lw=1.4, zorder=4)
+
+
+def _add_title(figure: Figure, solution: Solution) -> None:
+    unit = solution.network.power_unit
+    status = "optimal"
+    if solution.status != "optimal":
+        status = f"feasible, gap {gap_percent(solution.gap)}"
+    headline = f"Total {solution.quantity} {amount(solution.total_power, unit, 7)}: {status}"
+    details = [counted(len(solution.network), "node")]
+    if solution.network.kappa is not None:
+        details.append(f"kappa {solution.network.kappa:g}")
+    details.append(f"spanning tree's total {amount(solution.mst_power, unit, 7)}")
+    width, height = figure.get_size_inches()
+    figure.text(LEFT / width, 1 - 0.42 / height, headline, size=13, weight="bold")
+    figure.text(LEFT / width, 1 - 0.67 / height, ", ".join(details), size=10, color=LINK_COLOUR)
+
+
+def _add_key(figure: Figure, circles: bool, remark: str) -> None:
+    def ring(colour: str, size: float, label: str) -> Line2D:
+        return Line2D([], [], ls="", marker="o", ms=size, mfc="none", mec=colour, label=label)
+
+    key = [Line2D([], [], color=LINK_COLOUR, label="Link"), ring(ROOT_COLOUR, 9, "Root")]
+    if circles:
+        key.append(ring(RANGE_COLOUR, 13, "Range"))
+    if remark:
+        key.append(Line2D([], [], ls="", label=remark))
+    legend = figure.legend(
+        handles=key, loc="lower center", ncols=len(key), frameon=False, borderpad=0.8
+    )
+    # The remark may quote part of an id.
+    legend.get_texts()[-1].set_parse_math(False)

@@ -1,0 +1,120 @@
+"""Where each node goes on the page. A picture has one panel for each view."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Floats
+from mpscp_mzn.base.display import titled
+from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.solution import Solution
+
+EARTH_RADIUS = 6_371_009.0
+KILOMETRES_FROM = 5_000.0
+# Heights that vary by less than this share of the width would make a side view a flat line.
+SIDE_VIEW_FROM = 0.05
+# A close-up is added when nine nodes in ten lie within this share of the width.
+CLOSE_UP_BELOW = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    points: Floats
+    """An (n, 2) array."""
+    x_label: str
+    y_label: str
+    title: str = ""
+    kind: Literal["map", "diagram"] = "map"
+    range_scale: float | None = None
+    """Axis units per unit of range, if a circle shows truly which nodes are in range."""
+    subjects: Bools | None = None
+    """The nodes that this view labels, if not all."""
+    close_up: bool = False
+    """Whether only the subjects need be in sight."""
+
+    @property
+    def framed(self) -> Floats:
+        return self.points[self.subjects] if self.close_up else self.points
+
+
+def views_of(solution: Solution) -> list[View]:
+    network = solution.network
+    if network.geographic is not None:
+        return _with_second_view(*_on_earth(network.geographic))
+    if network.coordinates is None:
+        return [_tree_diagram(solution)]
+    x, y, z = (titled(axis, network.length_unit or "input units") for axis in "xyz")
+    if network.coordinates.shape[1] == 2:
+        return _with_second_view(View(network.coordinates, x, y, range_scale=1), None, z)
+    return _with_second_view(View(network.coordinates[:, :2], x, y), network.coordinates[:, 2], z)
+
+
+def _with_second_view(above: View, heights: Floats | None, height_label: str) -> list[View]:
+    spans = np.ptp(above.points, axis=0)
+    if heights is not None and np.ptp(heights) > SIDE_VIEW_FROM * spans.max():
+        along = int(spans[1] > 1.5 * spans[0])
+        points = np.column_stack([above.points[:, along], heights])
+        side = View(points, (above.x_label, above.y_label)[along], height_label, "From the side")
+        return [replace(above, title="From above"), side]
+    if heights is not None and np.ptp(heights):
+        span = f"{heights.min():.4g} to {heights.max():.4g}"
+        above = replace(above, title=f"From above; {height_label} is {span}")
+    from_middle = np.abs(above.points - np.median(above.points, axis=0)).max(axis=1)
+    crowd = above.points[from_middle <= np.quantile(from_middle, 0.9, method="lower")]
+    if len(crowd) >= 8 and 0 < np.ptp(crowd, axis=0).max() < CLOSE_UP_BELOW * spans.max():
+        near = from_middle <= 1.5 * np.ptp(crowd, axis=0).max()
+        whole = replace(above, title="Whole network", range_scale=None, subjects=~near)
+        return [whole, replace(whole, title="Close-up", subjects=near, close_up=True)]
+    return [above]
+
+
+def _on_earth(places: Floats) -> tuple[View, Floats | None, str]:
+    """An azimuthal equidistant map about the network's middle: it has no seam and no pole."""
+    upward = _directions(*np.radians(places[:, :2].T))
+    x, y, z = upward.mean(axis=0)
+    latitude, longitude = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+    east = upward @ _directions(0.0, longitude + np.pi / 2)[0]
+    north = upward @ _directions(latitude + np.pi / 2, longitude)[0]
+    up = upward @ _directions(latitude, longitude)[0]
+    metres = EARTH_RADIUS * np.arctan2(np.hypot(east, north), up)
+    bearing = np.arctan2(east, north)
+    unit, scale = ("km", 1e-3) if metres.max() >= KILOMETRES_FROM else ("m", 1.0)
+    points = scale * metres[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
+    middle = f"{_degrees(latitude, 'NS')} {_degrees(longitude, 'EW')}"
+    heights = scale * places[:, 2] if places.shape[1] == 3 else None
+    flat = heights is None and metres.max() < EARTH_RADIUS / 10
+    labels = f"East of {middle} ({unit})", f"North ({unit})"
+    return View(points, *labels, range_scale=scale if flat else None), heights, f"Altitude ({unit})"
+
+
+def _directions(latitude: Floats | float, longitude: Floats | float) -> Floats:
+    """Unit vectors from the Earth's centre, one to a row."""
+    level = np.cos(latitude)
+    return np.column_stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)])
+
+
+def _degrees(radians: float, sides: str) -> str:
+    return f"{abs(np.degrees(radians)):.4f}°{sides[int(radians < 0)]}"
+
+
+def _tree_diagram(solution: Solution) -> View:
+    """Each leaf has a row, and a parent sits amid its leaves' rows, so no two links cross."""
+    count = len(solution.network)
+    order, parents = trees.orient(count, solution.tree, solution.root)
+    leaves = [0] * count
+    for node in reversed(order):
+        leaves[node] = max(leaves[node], 1)
+        if node != solution.root:
+            leaves[parents[node]] += leaves[node]
+    hops, next_row = [0] * count, [0] * count
+    points = np.zeros((count, 2))
+    points[solution.root, 1] = -leaves[solution.root] / 2
+    for node in order[1:]:
+        parent = parents[node]
+        hops[node], next_row[node] = hops[parent] + 1, next_row[parent]
+        next_row[parent] += leaves[node]
+        points[node] = hops[node], -(next_row[node] + leaves[node] / 2)
+    return View(points, "Hops from the root (the input gives no positions)", "", kind="diagram")

@@ -1,0 +1,130 @@
+"""The plan as a terminal shows it: a table of the nodes, then a summary."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+from rich.segment import Segment, Segments
+from rich.style import Style
+
+from mpscp_mzn.base.display import amount, counted, gap_percent, listed, printable, titled
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from mpscp_mzn.problem.solution import Solution
+
+# A longer id pushes its own row to the right, instead of widening every row.
+WIDEST_ID_COLUMN = 36
+GUTTER = "  "
+BOLD = Style(bold=True)
+GOOD, DOUBTFUL, BAD = (Style(bold=True, color=colour) for colour in ("green", "yellow", "red"))
+
+Fact = tuple[str, str, Style | None]
+"""One line of a summary: its label, its text and the text's style."""
+
+
+def print_report(solution: Solution, console: Console) -> None:
+    """The summary comes last, so that it is still on screen after a long table."""
+    heading, *rows = _table(solution, console.encoding)
+    _print([Segment(heading, BOLD), Segment("\n".join(["", *rows, "", ""]))], console)
+    print_facts(_summary(solution), console)
+
+
+def print_facts(facts: Iterable[Fact], console: Console) -> None:
+    segments = []
+    for label, text, style in facts:
+        shown = _shown(text, console.encoding)
+        segments += [Segment(f"{label:<13}{GUTTER}"), Segment(shown, style), Segment.line()]
+    _print(segments, console)
+
+
+def _print(segments: list[Segment], console: Console) -> None:
+    """Bare segments are neither parsed as markup, nor wrapped, nor cropped."""
+    console.print(Segments(segments), crop=False)
+
+
+def _shown(text: str, encoding: str) -> str:
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _table(solution: Solution, encoding: str) -> list[str]:
+    """Laid out here because rich's Table shortens cells to fit, and is slow on large plans."""
+    network = solution.network
+    names = {name: _shown(name, encoding) for name in network.ids}
+    quantity = solution.quantity.capitalize()
+    columns = [
+        _left_aligned(["Node", *names.values()]),
+        _figures(titled(quantity, network.power_unit), solution.powers.tolist()),
+    ]
+    if solution.dbm is not None:
+        columns.append(_figures("dBm", solution.dbm.tolist()))
+    if solution.ranges is not None:
+        columns.append(_figures(titled("Range", network.length_unit), solution.ranges.tolist()))
+    if solution.changed:
+        changed = set(solution.changed)
+        columns.append(_left_aligned(["Changed", *("yes" * (name in changed) for name in names)]))
+    parents = ("(root)" if parent is None else names[parent] for parent in solution.parents)
+    columns.append(["Parent", *parents])
+    return [GUTTER.join(row) for row in zip(*columns, strict=True)]
+
+
+def _left_aligned(cells: list[str]) -> list[str]:
+    widths = [cell_len(cell) for cell in cells]
+    column = max(width for width in widths if width <= WIDEST_ID_COLUMN)
+    return [cell + " " * (column - width) for cell, width in zip(cells, widths, strict=True)]
+
+
+def _figures(heading: str, values: list[float]) -> list[str]:
+    cells = [heading, *(f"{value:.6g}" if math.isfinite(value) else "-" for value in values)]
+    width = max(map(len, cells))
+    return [cell.rjust(width) for cell in cells]
+
+
+def _summary(solution: Solution) -> Iterator[Fact]:
+    unit = solution.network.power_unit
+    if solution.status == "optimal":
+        yield "Status", "optimal", GOOD
+    else:
+        yield "Status", "feasible (a cheaper plan may exist)", DOUBTFUL
+    yield f"Total {solution.quantity}", amount(solution.total_power, unit), BOLD
+    yield "Lower bound", amount(solution.lower_bound, unit), None
+    yield "Gap", _gap(solution), None
+    yield "Saving", _saving(solution), None
+    if solution.changed is not None:
+        yield "Changed", _nodes(solution.changed), None
+    if solution.removed:
+        yield "Removed", _nodes(solution.removed), None
+    yield "Solver", _what_ran(solution), None
+    yield "Time", f"{solution.seconds:.2f} s", None
+
+
+def _nodes(ids: Sequence[str]) -> str:
+    return f"{counted(len(ids), 'node')}: {listed(ids)}" if ids else "no node"
+
+
+def _what_ran(solution: Solution) -> str:
+    if solution.method == "local":
+        windows = solution.statistics.windows
+        return "local method" + (f", {counted(windows, 'window')} on highs" if windows else "")
+    origin = "; plan from the heuristic" if solution.found_by == "heuristic" else ""
+    return f"{solution.solver}, {solution.formulation} formulation{origin}"
+
+
+def _gap(solution: Solution) -> str:
+    # Below this a gap is rounding in the last digits, and would print as a row of zeros.
+    if 0 < solution.gap < 1e-8:
+        return "under 0.000001%"
+    return gap_percent(solution.gap)
+
+
+def _saving(solution: Solution) -> str:
+    baseline = f"the spanning tree's {amount(solution.mst_power, solution.network.power_unit)}"
+    if math.isclose(solution.total_power, solution.mst_power, rel_tol=1e-12):
+        return "none over the spanning tree"
+    if solution.total_power > solution.mst_power:  # Own constraints, or a kept plan, can be so.
+        return f"none: dearer than {baseline}"
+    return f"{100 * (1 - solution.total_power / solution.mst_power):.3g}% of {baseline}"
