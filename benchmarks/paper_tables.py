@@ -23,9 +23,9 @@ from mpscp_mzn.base.files import write_file
 from mpscp_mzn.cli.compare_display import study_progress
 from mpscp_mzn.cli.compare_options import StudyOptions
 from mpscp_mzn.cli.messages import print_error
-from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.errors import InputError, MpscpError, SolverError
-from mpscp_mzn.options.solving import LINEAR_SOLVER
+from mpscp_mzn.options.reading import ReadOptions
+from mpscp_mzn.options.solving import LINEAR_SOLVER, Conditions
 from mpscp_mzn.study import runner, software
 from mpscp_mzn.study.agreement import contradictions
 from mpscp_mzn.study.design import Run, fingerprint
@@ -90,15 +90,16 @@ class Bench:
     ) -> tuple[list[Instance], list[Row]]:
         """What `mpscp-mzn compare` does, so the folder gets its runs.csv and report.html too."""
         options = StudyOptions(
-            nodes=[self.nodes or ",".join(map(str, sizes))],
+            nodes=(self.nodes or ",".join(map(str, sizes)),),
             seeds=self.seeds,
-            solver=[self.solver],
-            formulation=formulations,
-            cuts=cuts,
-            time_limit=self.time_limit,
+            solver=(self.solver,),
+            formulation=tuple(formulations),
+            cuts=tuple(cuts),
             jobs=self.jobs,
         )
-        runs: list[Run] = options.runs([], NetworkOptions(kappa=4.0))
+        runs: list[Run] = options.runs(
+            [], ReadOptions(kappa=4.0), Conditions(time_limit=self.time_limit)
+        )
         if len({run.configuration.solver for run in runs}) > 1:
             raise InputError("A table is measured on one solver. Give --solver one name.")
         store = Store(self.folder)

@@ -16,7 +16,7 @@ from mpscp_mzn.methods.exact import ExactMethod, check_size, prepare
 from mpscp_mzn.methods.minizinc.data import ModelData
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
 from mpscp_mzn.methods.reduce.quick_bound import quick_bound
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.saved_plan import SavedPlan
@@ -33,30 +33,29 @@ Listener = Callable[[BestSoFar], None]
 
 def run(
     network: Network,
-    settings: Settings,
+    options: SolveOptions,
     clock: Clock,
     on_progress: Listener = lambda search: None,
-    on_plan: Callable[[Solution], object] | None = None,
     start: SavedPlan | None = None,
 ) -> Solution:
     """`start` is a saved plan for this network, or for an earlier state of it."""
-    return _Run(network, settings, clock, on_progress, on_plan, start).solve()
+    return _Run(network, options, clock, on_progress, options.on_plan, start).solve()
 
 
-def relaxation_bound(network: Network, settings: Settings, clock: Clock) -> float:
+def relaxation_bound(network: Network, options: SolveOptions, clock: Clock) -> float:
     from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
-    consultant = MiniZincSolver(settings)
+    consultant = MiniZincSolver(options)
     consultant.require_linear()
-    return consultant.relax(model_data(network, settings, clock), clock)
+    return consultant.relax(model_data(network, options, clock), clock)
 
 
-def model_data(network: Network, settings: Settings, clock: Clock) -> ModelData:
+def model_data(network: Network, options: SolveOptions, clock: Clock) -> ModelData:
     """The model's data. Presolve does not branch here, so the search is left to the model."""
-    check_size(network, settings)
-    settings.root_in(network)
-    search = _search(network, feasibility.spanning_tree(network), settings, clock)
-    data = prepare(search, settings, may_branch=False)
+    check_size(network, options)
+    options.root_in(network)
+    search = _search(network, feasibility.spanning_tree(network), options, clock)
+    data = prepare(search, options, may_branch=False)
     if data is None:
         raise InputError("Time ran out before the data was ready. Raise --time-limit.")
     return data
@@ -66,20 +65,20 @@ class _Run:
     def __init__(
         self,
         network: Network,
-        settings: Settings,
+        options: SolveOptions,
         clock: Clock,
         on_progress: Listener,
         on_plan: Callable[[Solution], object] | None,
         start: SavedPlan | None,
     ) -> None:
-        self._settings, self._on_progress, self._on_plan = settings, on_progress, on_plan
-        self._root = settings.root_in(network)
-        check_size(network, settings)
-        self._method = _method(network, settings, start)
+        self._options, self._on_progress, self._on_plan = options, on_progress, on_plan
+        self._root = options.root_in(network)
+        check_size(network, options)
+        self._method = _method(network, options, start)
         self._solver = WINDOW_SOLVER
         self._announced = math.inf
         self._minimum_tree = feasibility.spanning_tree(network)
-        self._search = _search(network, self._minimum_tree, settings, clock)
+        self._search = _search(network, self._minimum_tree, options, clock)
         self._earlier = None if start is None else self._take_up(start)
 
     def solve(self) -> Solution:
@@ -111,9 +110,9 @@ class _Run:
         return earlier
 
     def _solve_exactly(self) -> None:
-        exact = ExactMethod(self._search, self._settings)
+        exact = ExactMethod(self._search, self._options)
         self._solver = exact.solver
-        if self._settings.scheduler is not None:
+        if self._options.scheduler is not None:
             self._search.note("The exact method does not use --scheduler. --method local would.")
         self._search.listener = self._listen
         try:
@@ -126,19 +125,19 @@ class _Run:
         from mpscp_mzn.methods.local.method import LocalMethod
 
         search = self._search
-        if (self._settings.solver or WINDOW_SOLVER).lower() != WINDOW_SOLVER:
+        if (self._options.solver or WINDOW_SOLVER).lower() != WINDOW_SOLVER:
             from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
             search.note(
                 f"The local method solves its windows on {WINDOW_SOLVER}, without MiniZinc, so "
-                f"{MiniZincSolver(self._settings).name} did not run. --method exact would use it."
+                f"{MiniZincSolver(self._options).name} did not run. --method exact would use it."
             )
-        if self._settings.keep is not None:
+        if self._options.keep is not None:
             search.note("The local method gives MiniZinc no model, so there is nothing to --keep.")
         search.listener = self._listen
         search.enter("local method")
         disturbed = None if self._earlier is None else self._earlier.disturbed
-        LocalMethod(search, self._settings, self._minimum_tree).run(disturbed)
+        LocalMethod(search, self._options, self._minimum_tree).run(disturbed)
 
     def _listen(self, search: BestSoFar) -> None:
         self._on_progress(search)
@@ -147,7 +146,7 @@ class _Run:
             self._on_plan(self._solution())
 
     def _solution(self) -> Solution:
-        search, model = self._search, self._settings.model
+        search, model = self._search, self._options.model
         solution = Solution(
             network=search.network,
             tree=search.tree,
@@ -162,6 +161,7 @@ class _Run:
             cuts=model.cuts,
             seconds=search.clock.elapsed,
             notes=(*search.network.notes, *model.notes, *search.notes),
+            options={**search.network.options, **self._options.given()},
             statistics=replace(search.statistics, bound_from=search.bound_from),
         )
         if self._earlier is None:
@@ -170,15 +170,15 @@ class _Run:
         return replace(solution, changed=tuple(changed), removed=self._earlier.removed)
 
 
-def _method(network: Network, settings: Settings, start: SavedPlan | None) -> Method:
-    if settings.method == "exact" or settings.model.formulation == "paper":
+def _method(network: Network, options: SolveOptions, start: SavedPlan | None) -> Method:
+    if options.method == "exact" or options.model.formulation == "paper":
         return "exact"
     is_small_and_new = len(network) <= EXACT_UP_TO and start is None
-    return "exact" if settings.method == "auto" and is_small_and_new else "local"
+    return "exact" if options.method == "auto" and is_small_and_new else "local"
 
 
-def _search(network: Network, tree: Ints, settings: Settings, clock: Clock) -> BestSoFar:
-    is_constrained = bool(settings.model.includes)
-    search = BestSoFar(network, tree, clock, settings.gap, is_constrained=is_constrained)
+def _search(network: Network, tree: Ints, options: SolveOptions, clock: Clock) -> BestSoFar:
+    is_constrained = bool(options.model.includes)
+    search = BestSoFar(network, tree, clock, options.gap, is_constrained=is_constrained)
     search.offer_bound(quick_bound(network, tree), "spanning tree")
     return search

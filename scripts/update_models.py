@@ -13,7 +13,7 @@ from mpscp_mzn.model.choices import choose_model
 from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.project import as_project, model_files
 from mpscp_mzn.model.render import render_model
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.pipeline import model_data
 from mpscp_mzn.problem.spanning import minimum_forest
 
@@ -29,7 +29,7 @@ def contents() -> dict[str, str]:
     x, y = network.coordinates.T
     texts = {
         **model_files(paper),
-        "sample.dzn": model_data(network, Settings(model=paper), Clock()).dzn,
+        "sample.dzn": model_data(network, SolveOptions(formulation="paper"), Clock()).dzn,
         **model_files(strong, "strong"),
         "strong-sample.dzn": strong_data(network, tightened).dzn,
         "points.mzn": render_model(paper, "portable", from_points=True),

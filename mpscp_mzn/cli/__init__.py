@@ -14,6 +14,7 @@ from mpscp_mzn.cli.compare import compare
 from mpscp_mzn.cli.dzn import dzn
 from mpscp_mzn.cli.export import export
 from mpscp_mzn.cli.generate import generate
+from mpscp_mzn.cli.help import PlainCommand, PlainGroup
 from mpscp_mzn.cli.interrupts import treat_sigterm_as_ctrl_c
 from mpscp_mzn.cli.messages import print_error
 from mpscp_mzn.cli.solve import solve
@@ -21,12 +22,13 @@ from mpscp_mzn.cli.solvers import solvers
 from mpscp_mzn.errors import MpscpError
 
 app = typer.Typer(
+    cls=PlainGroup,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (solve, check, generate, compare, bound, export, dzn, solvers):
-    app.command()(command)
+    app.command(cls=PlainCommand)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -42,7 +44,13 @@ def _overview(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Set transmit powers so that two-way links connect a network at the least total power."""
+    """Set transmit powers so that two-way links connect a network at the least total power.
+
+    Examples:
+      mpscp-mzn solve points.csv
+      mpscp-mzn solve --solver cbc points.csv -o plan.csv --plot plan.png
+      mpscp-mzn solve --help
+    """
 
 
 def main() -> None:

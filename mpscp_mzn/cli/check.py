@@ -6,10 +6,11 @@ import typer
 
 from mpscp_mzn.base.display import amount, listed
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
-from mpscp_mzn.cli.option_groups import with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.reading import read_network
 from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.options.reading import ReadOptions
 
 if TYPE_CHECKING:
     from mpscp_mzn.checking import Verdict
@@ -25,7 +26,7 @@ def check(
         str,
         typer.Argument(metavar="PLAN", help="A .json plan, or a .csv with id and power or dbm."),
     ],
-    reading: NetworkOptions,
+    reading: ReadOptions,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
     plan_encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The plan's text encoding, such as cp1251.")
@@ -35,14 +36,18 @@ def check(
         typer.Option(metavar="MARK", help="The plan's decimal mark, a point or a comma."),
     ] = None,
 ) -> None:
-    """Check that a saved or edited plan is connected, and within the caps and levels."""
+    """Check that a saved or edited plan is connected, and within the caps and levels.
+
+    Example:
+      mpscp-mzn check points.csv plan.csv
+    """
     from mpscp_mzn.checking import check_plan
     from mpscp_mzn.formats.plans import load_plan
     from mpscp_mzn.formats.plans.json_layout import record_per_line
 
     if file == plan == "-":
         raise InputError("Only one of FILE and PLAN can be standard input.")
-    network = reading.read(file)
+    network = read_network(file, reading)
     verdict = check_plan(network, load_plan(plan, encoding=plan_encoding, decimal=plan_decimal))
     print_notes([*network.notes, *verdict.notes])
     with standard_output():

@@ -13,10 +13,11 @@ from mpscp_mzn.base.display import counted
 from mpscp_mzn.cli.compare_options import StudyOptions
 from mpscp_mzn.cli.interrupts import INTERRUPTED, stopping_on_signals
 from mpscp_mzn.cli.messages import print_error, print_notes
-from mpscp_mzn.cli.network_options import NetworkOptions
 from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import standard_output
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
+from mpscp_mzn.options.reading import ReadOptions
+from mpscp_mzn.options.solving import Conditions
 
 if TYPE_CHECKING:
     from mpscp_mzn.study.design import Run
@@ -42,9 +43,15 @@ def compare(
         bool, typer.Option("--report-only", help="Run nothing: report the study saved in DIR.")
     ] = False,
     study: StudyOptions,
-    reading: NetworkOptions,
+    conditions: Conditions,
+    reading: ReadOptions,
 ) -> None:
-    """Compare solvers, formulations and cuts on many networks, and write a report."""
+    """Compare solvers, formulations and cuts on many networks, and write a report.
+
+    Examples:
+      mpscp-mzn compare a.csv b.csv -o study
+      mpscp-mzn compare --nodes 20,40 --solver cbc --cuts none --cuts all -o study
+    """
     from mpscp_mzn.cli.compare_display import print_json, print_summary
     from mpscp_mzn.study.report import FILES, write_report
     from mpscp_mzn.study.report.findings import findings_of
@@ -52,11 +59,11 @@ def compare(
 
     store, clock, lost = Store(output), Clock(), None
     if report_only:
-        if files or study != StudyOptions() or reading != NetworkOptions():
+        if files or (study, conditions, reading) != (StudyOptions(), Conditions(), ReadOptions()):
             raise InputError("--report-only reports the saved study as it is. Give it only -o DIR.")
         store.open()
     else:
-        runs = study.runs(files or [], reading)
+        runs = study.runs(files or [], reading, conditions)
         store.claim(FILES)
         print_notes(_notes_on(runs, study))
         with stopping_on_signals(clock), _pool(study, clock) as pool:
@@ -110,7 +117,7 @@ def _run(store: "Store", runs: "list[Run]", pool: "Pool", clock: Clock) -> Solve
 def _notes_on(runs: "list[Run]", study: StudyOptions) -> list[str]:
     notes = [f"{run.instance.name}: {note}" for run in runs for note in run.instance.notes]
     notes += [note for run in runs for note in run.configuration.model.notes]
-    busy, cores = (study.jobs or 1) * study.threads, available_cores()
+    busy, cores = (study.jobs or 1) * runs[0].conditions.threads, available_cores()
     if study.scheduler is None and busy > cores:
         notes.append(f"{busy} threads will share {counted(cores, 'core')}, which distorts times.")
     return list(dict.fromkeys(notes))

@@ -8,11 +8,10 @@ import typer
 
 from mpscp_mzn.base.display import printable
 from mpscp_mzn.cli.dzn import data_for
-from mpscp_mzn.cli.model_options import ModelOptions, TimeLimit
-from mpscp_mzn.cli.network_options import NetworkFile, NetworkOptions
-from mpscp_mzn.cli.option_groups import with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
 from mpscp_mzn.cli.streams import console, standard_output
-from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT
+from mpscp_mzn.options.reading import ReadOptions
+from mpscp_mzn.options.solving import ExportOptions
 
 
 @with_option_groups
@@ -21,19 +20,22 @@ def export(
     folder: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
     ],
-    reading: NetworkOptions,
-    model: ModelOptions,
+    options: ExportOptions,
+    reading: ReadOptions,
     force: Annotated[bool, typer.Option("--force", help="Overwrite edited files.")] = False,
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
 ) -> None:
-    """Write the model, the data and a MiniZinc IDE project, which run without Python."""
+    """Write the model, the data and a MiniZinc IDE project, which run without Python.
+
+    Example:
+      mpscp-mzn export points.csv -o my-model
+    """
     from mpscp_mzn.model.project import PROJECT_FILE, as_project, model_files, save_project
 
     # MiniZinc would take a name that starts with a dash for an option.
     stem = Path(file).stem.lstrip("-") or "network"
     data_file = f"{stem}.dzn"
-    contents = model_files(model.choice(default="paper"))
-    contents[data_file] = data_for(file, reading, model, time_limit)
+    contents = model_files(options.model)
+    contents[data_file] = data_for(file, reading, options)
     save_project(folder, as_project(contents, opened=["mpscp.mzn", data_file]), force)
 
     command = shlex.join(["minizinc", "--solver", "gecode", "mpscp.mzn", data_file])

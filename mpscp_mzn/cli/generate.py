@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from mpscp_mzn.cli.streams import standard_output
-from mpscp_mzn.problem.generator import PAPER_GRID
+from mpscp_mzn.problem.defaults import PAPER_GRID
 
 
 def generate(
@@ -13,9 +13,15 @@ def generate(
     seed: Annotated[
         int, typer.Option(metavar="S", help="The same seed gives the same points.")
     ] = 1,
-    size: Annotated[int, typer.Option(help="The side of the square grid.")] = PAPER_GRID,
+    size: Annotated[
+        int, typer.Option(metavar="N", help="The side of the square grid.")
+    ] = PAPER_GRID,
 ) -> None:
-    """Print random points as CSV."""
+    """Print random points as CSV.
+
+    Example:
+      mpscp-mzn generate --nodes 100 --seed 7 > points.csv
+    """
     from mpscp_mzn.problem.generator import random_points
 
     points = random_points(nodes, seed, size).tolist()

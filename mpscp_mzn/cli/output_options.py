@@ -7,10 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.options.declaration import Option, Options
 
 if TYPE_CHECKING:
     from mpscp_mzn.problem.network import Network
@@ -19,40 +18,34 @@ if TYPE_CHECKING:
 OUTPUT = "Output"
 
 
-@dataclass(frozen=True)
-class OutputOptions:
-    json: Annotated[
-        bool, typer.Option("--json", help="Print the result as JSON.", rich_help_panel=OUTPUT)
-    ] = False
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions(Options):
+    json: Annotated[bool, Option(OUTPUT, None, "Print the result as JSON.")] = False
     output: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save the plan as .json, .csv, .geojson or .graphml. May repeat.",
-            rich_help_panel=OUTPUT,
+        tuple[str, ...],
+        Option(
+            OUTPUT,
+            "FILE",
+            "Save the plan as .json, .csv, .geojson or .graphml. May repeat.",
+            flags=("--output", "-o"),
+            repeats=True,
         ),
-    ] = None
+    ] = ()
     plot: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="FILE",
-            help="Draw the plan as .png, .svg or .pdf. May repeat.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None
+        tuple[str, ...],
+        Option(OUTPUT, "FILE", "Draw the plan as .png, .svg or .pdf. May repeat.", repeats=True),
+    ] = ()
 
     def check(self, network: "Network", source: str) -> None:
         """Find a bad path now, rather than after a long solve."""
         from mpscp_mzn.formats.plans import check_plan_path
         from mpscp_mzn.views.plot import check_plot_path
 
-        for path in self.output or ():
+        for path in self.output:
             check_plan_path(path, network)
             if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
                 raise InputError(f"Saving the plan as {path} would overwrite the network itself.")
-        for path in self.plot or ():
+        for path in self.plot:
             check_plot_path(path)
 
     def deliver(self, solution: "Solution") -> None:
@@ -61,9 +54,9 @@ class OutputOptions:
         from mpscp_mzn.views.plot import save_plot
 
         steps: list[Callable[[], None]] = [
-            *(partial(save_plan, solution, path) for path in self.output or ()),
+            *(partial(save_plan, solution, path) for path in self.output),
             partial(self._print, solution),
-            *(partial(save_plot, solution, path) for path in self.plot or ()),
+            *(partial(save_plot, solution, path) for path in self.plot),
         ]
         failures = []
         for step in steps:

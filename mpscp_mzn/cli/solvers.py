@@ -8,12 +8,15 @@ import typer
 
 from mpscp_mzn import __version__
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.model_options import MiniZincPath
+from mpscp_mzn.cli.option_groups import one_option
 from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.errors import InputError, SolverError
+from mpscp_mzn.options.solving import SolveOptions
 
 if TYPE_CHECKING:
     from mpscp_mzn.solvers.catalogue import Entry
+
+MiniZincPath = one_option(SolveOptions, "minizinc")
 
 
 def solvers(
@@ -29,9 +32,14 @@ def solvers(
         bool,
         typer.Option("--register", help="Let plain minizinc and the IDE use the bundled solvers."),
     ] = False,
-    minizinc: MiniZincPath = None,
+    minizinc: MiniZincPath = None,  # type: ignore[valid-type]
 ) -> None:
-    """List MiniZinc's version and each solver: usable or not, and how to get it."""
+    """List MiniZinc's version and each solver: usable or not, and how to get it.
+
+    Examples:
+      mpscp-mzn solvers
+      mpscp-mzn solvers --register
+    """
     if register:
         _register(folder, minizinc)
     elif folder is not None:

@@ -3,83 +3,63 @@
 from __future__ import annotations
 
 import gc
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
+from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.assembly import Costs, assemble
 from mpscp_mzn.formats.contents import MEASURES
 from mpscp_mzn.formats.detection import read_contents
 from mpscp_mzn.formats.source import Hints, Source
+from mpscp_mzn.options.declaration import keywords_from
+from mpscp_mzn.options.reading import ReadOptions
 from mpscp_mzn.problem.network import Network, check_kappa
-from mpscp_mzn.problem.radio import REFERENCE_LOSS, link_budget
+from mpscp_mzn.problem.radio import link_budget
 
 __all__ = ["read"]
 
 
-def read(
-    path: str | os.PathLike[str],
-    *,
-    kappa: float = 4,
-    max_range: float | None = None,
-    max_power: float | None = None,
-    sensitivity: float | None = None,
-    margin: float = 0,
-    reference_loss: float = REFERENCE_LOSS,
-    measured_at: float | None = None,
-    levels: str | Iterable[float] | None = None,
-    radio: str | None = None,
-    max_dbm: float | None = None,
-    minimize: str = "power",
-    format: str | None = None,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    measure: str | None = None,
-    id: str | int | None = None,
-    x: str | int | None = None,
-    y: str | int | None = None,
-    z: str | int | None = None,
-    lat: str | int | None = None,
-    lon: str | int | None = None,
-) -> Network:
+@keywords_from(ReadOptions)
+def read(path: FilePath, options: ReadOptions) -> Network:
     """Read points or measured links. "-" is standard input.
 
     Each keyword is the command-line option of the same name: see docs/input.md and
     docs/radios.md. Whatever had to be assumed is in the network's `notes`; whatever could not
     be settled raises InputError.
     """
-    check_kappa(kappa)
-    for option, cap in ("--max-range", max_range), ("--max-power", max_power):
+    check_kappa(options.kappa)
+    caps = {name: getattr(options, name) for name in ("max_range", "max_power", "max_dbm")}
+    for option, cap in ("--max-range", options.max_range), ("--max-power", options.max_power):
         if cap is not None and not cap >= 0:
             raise InputError(f"{option} must be zero or more, not {cap:g}.")
     budget = link_budget(
-        sensitivity=sensitivity,
-        margin=margin,
-        reference_loss=reference_loss,
-        measured_at=measured_at,
-        max_dbm=max_dbm,
-        levels=levels,
-        radio=radio,
-        minimize=minimize,
+        sensitivity=options.sensitivity,
+        margin=options.margin,
+        reference_loss=options.reference_loss,
+        measured_at=options.measured_at,
+        max_dbm=options.max_dbm,
+        levels=options.levels,
+        radio=options.radio,
+        minimize=options.minimize,
     )
-    columns = {"id": id, "x": x, "y": y, "z": z, "lat": lat, "lon": lon}
+    columns = {role: getattr(options, role) for role in ("id", "x", "y", "z", "lat", "lon")}
     hints = Hints(
         columns={role: str(name) for role, name in columns.items() if name is not None},
-        sheet=None if sheet is None else str(sheet),
-        encoding=encoding,
-        decimal=decimal,
-        measure=measure and measure.lower().replace("-", "_"),
+        sheet=None if options.sheet is None else str(options.sheet),
+        encoding=options.encoding,
+        decimal=options.decimal,
+        measure=options.measure and options.measure.lower().replace("-", "_"),
         has_budget=budget is not None,
-        has_measured_at=measured_at is not None,
+        has_measured_at=options.measured_at is not None,
     )
     _check(hints)
     source = Source.load(path, hints)
-    caps = {"max_range": max_range, "max_power": max_power, "max_dbm": max_dbm}
     with _cycle_collector_paused():
-        contents = read_contents(source, format)
-    return assemble(source, contents, Costs(kappa, budget, measured_at, caps))
+        contents = read_contents(source, options.format)
+    network = assemble(source, contents, Costs(options.kappa, budget, options.measured_at, caps))
+    return replace(network, options=options.given())
 
 
 @contextmanager

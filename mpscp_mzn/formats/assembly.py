@@ -11,10 +11,11 @@ from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.contents import Contents, Links, Points
 from mpscp_mzn.formats.source import Source
+from mpscp_mzn.problem.defaults import REFERENCE_LOSS
 from mpscp_mzn.problem.lengths import earth_centred
 from mpscp_mzn.problem.link_table import LinkTable, Quantity
 from mpscp_mzn.problem.network import Network
-from mpscp_mzn.problem.radio import MAX_DB, REFERENCE_LOSS, LinkBudget, milliwatts
+from mpscp_mzn.problem.radio import MAX_DB, LinkBudget, milliwatts
 
 QUANTITIES: dict[str, Quantity] = {
     "distance": "distance",

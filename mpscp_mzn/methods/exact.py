@@ -8,7 +8,7 @@ from mpscp_mzn.methods.best_so_far import BestSoFar
 from mpscp_mzn.methods.minizinc.data import ModelData, paper_data, strong_data
 from mpscp_mzn.methods.reduce.candidates import reduce_network
 from mpscp_mzn.model.render import HEADROOM
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem.network import Network
 
 PAPER_NODE_LIMIT = 300
@@ -19,46 +19,46 @@ MOST_LINKS_IN_A_MODEL = 50_000
 
 
 class ExactMethod:
-    def __init__(self, search: BestSoFar, settings: Settings) -> None:
+    def __init__(self, search: BestSoFar, options: SolveOptions) -> None:
         """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
         from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
-        self._search, self._settings = search, settings
-        self._consultant = MiniZincSolver(settings)
+        self._search, self._options = search, options
+        self._consultant = MiniZincSolver(options)
         self.solver = self._consultant.name
 
     def run(self) -> None:
         search = self._search
-        data = prepare(search, self._settings)
+        data = prepare(search, self._options)
         self._consultant.introduce(search)
         while data is not None and not search.finished:
             self._consultant.solve(search, data)
-            data = self._rescaled(data) if self._settings.model.includes else None
+            data = self._rescaled(data) if self._options.model.includes else None
 
     def _rescaled(self, data: ModelData) -> ModelData | None:
         """New data if the user's constraints force powers that the model counted too low."""
         search, network = self._search, self._search.network
         if search.has_plan and not search.proved and search.total > HEADROOM * data.known_excess:
-            return paper_data(network, self._settings.root_in(network), search.total)
+            return paper_data(network, self._options.root_in(network), search.total)
         return None
 
 
-def check_size(network: Network, settings: Settings) -> None:
-    if settings.model.formulation == "paper" and len(network) > PAPER_NODE_LIMIT:
+def check_size(network: Network, options: SolveOptions) -> None:
+    if options.model.formulation == "paper" and len(network) > PAPER_NODE_LIMIT:
         raise InputError(
             f"The paper formulation takes at most {PAPER_NODE_LIMIT} nodes, and this network has "
             f"{len(network)}. Use --formulation strong."
         )
 
 
-def prepare(search: BestSoFar, settings: Settings, may_branch: bool = True) -> ModelData | None:
+def prepare(search: BestSoFar, options: SolveOptions, may_branch: bool = True) -> ModelData | None:
     """The model's data, or None if time ran out first."""
     started = search.clock.elapsed
     search.enter("presolve")
     network = search.network
-    if settings.model.formulation == "paper":
+    if options.model.formulation == "paper":
         known_total = search.total if search.has_plan else search.mst_power
-        data: ModelData | None = paper_data(network, settings.root_in(network), known_total)
+        data: ModelData | None = paper_data(network, options.root_in(network), known_total)
     else:
         data = _presolve(search, may_branch)
     search.statistics.presolve_seconds = search.clock.elapsed - started

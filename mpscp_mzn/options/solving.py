@@ -1,17 +1,30 @@
 """The options of a run, checked before any work is done."""
 
-from __future__ import annotations
-
 import math
-import os
+import threading
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, ClassVar, cast
 
+from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.model.choices import ModelChoice
+from mpscp_mzn.model.choices import CutList, ModelChoice, choose_model
+from mpscp_mzn.options.declaration import Option, Options
 
 if TYPE_CHECKING:
     from mpscp_mzn.problem.network import Network
+    from mpscp_mzn.problem.solution import Solution
+
+SOLVING = "Solving"
+MODEL = "Model"
+LARGE = "Large and changing networks"
+
+# Which commands take an option. `compare` has its own for what it varies from run to run.
+SOLVE = ("solve",)
+RUNS = ("solve", "compare")
+MODELS = ("solve", "bound", "export", "dzn")
 
 LINEAR_SOLVER = "highs"
 # The quickest for each formulation, by docs/speed.md and docs/paper.md.
@@ -22,23 +35,119 @@ METHODS = ("auto", "exact", "local")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    model: ModelChoice
-    solver: str | None = None
-    root: str | None = None
-    time_limit: float = DEFAULT_TIME_LIMIT
-    gap: float = 0
-    threads: int | None = None
-    seed: int = 0
-    minizinc: str | os.PathLike[str] | None = None
-    keep: str | os.PathLike[str] | None = None
-    method: str = "auto"
-    window: int = DEFAULT_WINDOW
-    scheduler: str | None = None
+class SolveOptions(Options):
+    default_formulation: ClassVar[str] = "strong"
+
+    solver: Annotated[
+        str | None,
+        Option(
+            SOLVING,
+            "NAME",
+            "cbc, gecode, ortools, highs, or another that MiniZinc lists. "
+            "Default: gecode for strong, ortools for paper.",
+            SOLVE,
+        ),
+    ] = None
+    time_limit: Annotated[
+        float | None, Option(SOLVING, "S", "Seconds for a whole run; 0 is no limit.")
+    ] = DEFAULT_TIME_LIMIT
+    gap: Annotated[
+        float,
+        Option(
+            SOLVING,
+            "G",
+            "Stop once the plan is proved within this share of the optimum, such as 0.01.",
+            SOLVE,
+        ),
+    ] = 0
+    threads: Annotated[int | None, Option(SOLVING, "N", "Default: the cores available.", SOLVE)] = (
+        None
+    )
+    seed: Annotated[int, Option(SOLVING, "S", "The solver's random seed.", RUNS)] = 0
+    minizinc: Annotated[
+        FilePath | None,
+        Option(
+            SOLVING,
+            "PATH",
+            "The MiniZinc program or its folder, if not the one on the PATH.",
+            (*RUNS, "bound"),
+            is_saved=False,
+        ),
+    ] = None
+    keep: Annotated[
+        FilePath | None,
+        Option(SOLVING, "DIR", "Save the model, the data and the log.", SOLVE, is_saved=False),
+    ] = None
+
+    formulation: Annotated[
+        str | None,
+        Option(
+            MODEL,
+            "strong|paper",
+            "Default: strong, but paper for export and dzn, and with --cuts or --include.",
+            MODELS,
+        ),
+    ] = None
+    cuts: Annotated[
+        CutList | None,
+        Option(
+            MODEL,
+            "LIST",
+            "The paper's cuts, by number (12,13,14) or name, or all or none. Default: all.",
+            MODELS,
+        ),
+    ] = None
+    include: Annotated[
+        FilePath | Iterable[FilePath],
+        Option(
+            MODEL, "FILE.mzn", "Add your own MiniZinc constraints. May repeat.", SOLVE, repeats=True
+        ),
+    ] = ()
+    root: Annotated[
+        str | int | None,
+        Option(MODEL, "ID", "Root of the broadcast tree. Default: the first node."),
+    ] = None
+
+    method: Annotated[
+        str,
+        Option(
+            LARGE,
+            "auto|exact|local",
+            "auto is exact up to 1,500 nodes, and local beyond that or with --from.",
+            SOLVE,
+        ),
+    ] = "auto"
+    window: Annotated[
+        int, Option(LARGE, "N", "Nodes that the local method solves at a time.", SOLVE)
+    ] = DEFAULT_WINDOW
+    scheduler: Annotated[
+        str | None,
+        Option(LARGE, "ADDRESS", "Solve the windows on a Dask cluster.", SOLVE, is_saved=False),
+    ] = None
+    start: Annotated[
+        "Solution | FilePath | None",
+        Option(
+            LARGE,
+            "PLAN",
+            "Update a saved plan (.json or .csv), matching nodes by id.",
+            SOLVE,
+            flags=("--from",),
+            is_saved=False,
+        ),
+    ] = None
+
+    on_plan: "Callable[[Solution], object] | None" = None
+    stop: threading.Event | None = None
 
     def __post_init__(self) -> None:
-        if math.isnan(self.time_limit) or self.time_limit < 0:
-            raise InputError(f"The time limit must be 0 (none) or more, not {self.time_limit:g}.")
+        super().__post_init__()
+        if self.model.formulation == "paper" and self.method == "local":
+            raise InputError(
+                "The local method solves its windows with the strong formulation. "
+                "Use --method exact with --formulation paper, --cuts or --include."
+            )
+        if math.isnan(self.seconds) or self.seconds < 0:
+            raise InputError(f"The time limit must be 0 (none) or more, not {self.seconds:g}.")
         if not 0 <= self.gap < 1:
             raise InputError(
                 f"The gap is a share from 0 to below 1, such as 0.01 for 1 %, not {self.gap:g}."
@@ -49,19 +158,45 @@ class Settings:
             raise InputError(f"The seed must be from 0 to {2**31 - 1}, not {self.seed}.")
         if self.method not in METHODS:
             raise InputError(f"There is no method {self.method!r}. Use auto, exact or local.")
-        if self.method == "local" and self.model.formulation == "paper":
-            raise InputError(
-                "The local method solves its windows with the strong formulation. "
-                "Use --method exact with --formulation paper, --cuts or --include."
-            )
         if not 3 <= self.window <= LARGEST_WINDOW:
             raise InputError(f"A window has from 3 to {LARGEST_WINDOW} nodes, not {self.window}.")
 
-    def root_in(self, network: Network) -> int:
+    @cached_property
+    def model(self) -> ModelChoice:
+        includes = tuple(map(Path, cast(Iterable[FilePath], self.include)))
+        return choose_model(self.formulation, self.cuts, self.default_formulation, includes)
+
+    @property
+    def seconds(self) -> float:
+        """The time limit, with 0 for none."""
+        return self.time_limit or 0
+
+    def root_in(self, network: "Network") -> int:
         if self.root is None:
             return 0
-        if self.root not in network.ids:
+        if (root := str(self.root)) not in network.ids:
             raise InputError(
-                f"The root {self.root!r} is not a node's id. The first id is {network.ids[0]!r}."
+                f"The root {root!r} is not a node's id. The first id is {network.ids[0]!r}."
             )
-        return network.ids.index(self.root)
+        return network.ids.index(root)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundOptions(SolveOptions):
+    solver: Annotated[str, Option(SOLVING, "NAME", "highs, cbc or another MIP solver.")] = (
+        LINEAR_SOLVER
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportOptions(SolveOptions):
+    """A modeller gets the formulation that is safe to edit."""
+
+    default_formulation: ClassVar[str] = "paper"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions(SolveOptions):
+    """What all the runs of a study share. One thread each keeps their times comparable."""
+
+    threads: Annotated[int, Option(SOLVING, "N", "Threads for each run.")] = 1

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import numpy as np
 
+from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.problem.defaults import PAPER_GRID
 
-if TYPE_CHECKING:
-    from mpscp_mzn.base.arrays import Ints
-
-PAPER_GRID = 10_000
 MOST_NODES = 200_000
 
 
 def random_points(count: int, seed: int, size: int = PAPER_GRID) -> Ints:
     """Points drawn uniformly and independently from a size-by-size grid."""
-    import numpy as np
-
     if not 1 <= count <= MOST_NODES:
         raise InputError(f"The number of nodes must be from 1 to {MOST_NODES}, not {count}.")
     if seed < 0:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from mpscp_mzn.base.arrays import Floats, Ints, Nodes
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.problem.defaults import KAPPA
 from mpscp_mzn.problem.lengths import METRES_IN
 from mpscp_mzn.problem.link_table import LinkTable
 from mpscp_mzn.problem.radio import DB_SLACK, LinkBudget, decibel_milliwatts
@@ -41,6 +42,8 @@ class Network:
     """Latitude, longitude and, if every node has one, altitude in metres."""
     length_unit: str | None = None
     """The unit of coordinates, distances and ranges, such as "m" or "ft", if it is known."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    """The options that it was read with, where they differ from the defaults."""
 
     def __post_init__(self) -> None:
         if self.kappa is not None:
@@ -54,7 +57,7 @@ class Network:
         points: ArrayLike,
         *,
         ids: Iterable[object] | None = None,
-        kappa: float = 4,
+        kappa: float = KAPPA,
         max_range: ArrayLike | None = None,
         max_power: ArrayLike | None = None,
     ) -> Network:

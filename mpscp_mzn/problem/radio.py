@@ -9,8 +9,8 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.problem.defaults import REFERENCE_LOSS
 
-REFERENCE_LOSS = 40.0
 # A need that equals a level on paper may pass it by a rounding error, and must not cost a step.
 DB_SLACK = 1e-9
 # Far beyond any radio, and far enough from where milliwatts overflow.

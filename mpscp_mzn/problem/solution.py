@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -68,6 +68,8 @@ class Solution:
     seconds: float
     notes: tuple[str, ...] = ()
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+    options: Mapping[str, object] = field(default_factory=dict, repr=False)
+    """The keywords of `read` and `solve` that differ from their defaults."""
     changed: tuple[str, ...] | None = None
     """After a start from a saved plan: the nodes that are new, or whose power differs from it."""
     removed: tuple[str, ...] | None = None
@@ -201,6 +203,7 @@ class Solution:
         links = [list(link) for link in self.links]
         changes = {"changed": self.changed, "removed": self.removed}
         return self.summary() | {
+            "options": dict(self.options),
             "statistics": asdict(self.statistics),
             **{name: list(ids) for name, ids in changes.items() if ids is not None},
             "nodes": self.node_records(),

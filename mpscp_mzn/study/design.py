@@ -5,16 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import GROUPS, ModelChoice, choose_model
-from mpscp_mzn.options.solving import DEFAULT_TIME_LIMIT
-
-if TYPE_CHECKING:
-    from mpscp_mzn.study.instances import Instance
+from mpscp_mzn.options.solving import Conditions
+from mpscp_mzn.solvers.catalogue import KNOWN
+from mpscp_mzn.study.instances import Instance
 
 
 @dataclass(frozen=True)
@@ -33,16 +32,6 @@ class Configuration:
 
 
 @dataclass(frozen=True)
-class Conditions:
-    """The options of `solve` that all runs share."""
-
-    time_limit: float = DEFAULT_TIME_LIMIT
-    threads: int = 1
-    seed: int = 0
-    minizinc: str | None = None
-
-
-@dataclass(frozen=True)
 class Run:
     instance: Instance
     configuration: Configuration
@@ -50,7 +39,10 @@ class Run:
 
     def description(self) -> dict[str, Any]:
         """All that the user chose. MiniZinc counts by its version, not by its path."""
-        return {
+        further = self.conditions.given()
+        for name in ("time_limit", "threads", "seed"):
+            further.pop(name, None)
+        return ({"solve_options": further} if further else {}) | {
             "instance": self.instance.name,
             "nodes": self.instance.nodes,
             "sha256": self.instance.sha256,
@@ -58,7 +50,7 @@ class Run:
             "solver": self.configuration.solver,
             "formulation": self.configuration.model.formulation,
             "cuts": list(self.configuration.model.cuts),
-            "time_limit": float(self.conditions.time_limit),
+            "time_limit": float(self.conditions.seconds),
             "threads": self.conditions.threads,
             "seed": self.conditions.seed,
         }
@@ -74,7 +66,10 @@ class Run:
             "formulation": self.configuration.model.formulation,
             "cuts": self.configuration.cuts or None,
         }
-        return command_options({**self.instance.options, **model, **asdict(self.conditions)})
+        shared = {
+            name: getattr(self.conditions, name) for name, *_ in Conditions.declared("compare")
+        }
+        return command_options({**self.instance.options, **model, **shared})
 
 
 def plan(
@@ -96,7 +91,8 @@ def command_options(options: Mapping[str, object]) -> list[str]:
     """Joined by =, so that no value can pass for an option."""
     return [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in options.items()
+        for name, values in options.items()
+        for value in (values if isinstance(values, list | tuple) else [values])
         if value is not None and value is not False
     ]
 
@@ -117,8 +113,6 @@ def _models(formulations: Sequence[str], cut_sets: Sequence[str]) -> list[ModelC
 
 
 def _solver_names(solvers: Sequence[str]) -> list[str]:
-    from mpscp_mzn.solvers.catalogue import KNOWN
-
     usual = {alias: known.name for known in KNOWN for alias in (*known.aliases, *known.native_ids)}
     names = [usual.get(name.lower(), name.lower()) for name in _words(solvers, "--solver")]
     return list(dict.fromkeys(names)) or [known.name for known in KNOWN]

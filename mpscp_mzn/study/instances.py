@@ -16,11 +16,12 @@ from typing import Any
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import read
 from mpscp_mzn.formats.source import Hints, Source
+from mpscp_mzn.options.reading import LAYOUT, ReadOptions
 from mpscp_mzn.problem.generator import random_points
 
-# These describe the user's files, and would misread a generated one.
-LAYOUT_OPTIONS = {"format", "sheet", "encoding", "decimal", "measure"}
-COLUMN_OPTIONS = {"id", "x", "y", "z", "lat", "lon"}
+LAYOUT_OPTIONS = {
+    name for name, _, _, option in ReadOptions.declared() if option and option.panel == LAYOUT
+}
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def generated(nodes: int, seed: int, options: Mapping[str, Any]) -> Instance:
     """The network that `mpscp-mzn generate` prints."""
     points = random_points(nodes, seed).tolist()
     text = "id,x,y\n" + "".join(f"n{node},{x},{y}\n" for node, (x, y) in enumerate(points, 1))
-    kept = {name: options[name] for name in options.keys() - LAYOUT_OPTIONS - COLUMN_OPTIONS}
+    kept = {name: options[name] for name in options.keys() - LAYOUT_OPTIONS}
     name = f"uniform-{nodes}-{seed}"
     return _checked(name, name, text.encode(), kept)
 

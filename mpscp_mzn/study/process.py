@@ -13,15 +13,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import psutil
 
 import mpscp_mzn
 from mpscp_mzn.study.guard import end_tree
-
-if TYPE_CHECKING:
-    from mpscp_mzn.study.instances import Instance
+from mpscp_mzn.study.instances import Instance
 
 SAMPLE_SECONDS = 0.05
 # Looking for new descendants reads the whole process table, so it is done less often.

@@ -50,6 +50,7 @@ class Row:
     solver_threads: int | None = None
     seed: int = 0
     network_options: str = ""
+    solve_options: str = ""
     solver_origin: str = ""
     solver_version: str = ""
     minizinc_version: str = ""
@@ -91,7 +92,6 @@ def row_from(record: Mapping[str, Any]) -> Row:
     """Raises KeyError, TypeError or ValueError if the record is damaged."""
     run = record["run"]
     model = ModelChoice(str(run["formulation"]), tuple(map(int, run["cuts"])))
-    options = dict(run["network_options"])
     facts = {**record["software"], **record["machine"]}
     return Row(
         instance=str(run["instance"]),
@@ -102,12 +102,17 @@ def row_from(record: Mapping[str, Any]) -> Row:
         time_limit=float(run["time_limit"]),
         threads=int(run["threads"]),
         seed=int(run["seed"]),
-        network_options=" ".join(f"{name}={value}" for name, value in options.items()),
+        network_options=_spelt_out(run["network_options"]),
+        solve_options=_spelt_out(run.get("solve_options", {})),
         finished_at=str(record["finished_at"]),
         **_figures(record, ("wall_seconds", "peak_memory_mib")),
         **_texts(facts),
         **_outcome(record),
     )
+
+
+def _spelt_out(options: Mapping[str, Any]) -> str:
+    return " ".join(f"{name}={value}" for name, value in dict(options).items())
 
 
 def _outcome(record: Mapping[str, Any]) -> dict[str, Any]:

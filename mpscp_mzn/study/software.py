@@ -15,6 +15,8 @@ import psutil
 import mpscp_mzn
 from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.errors import SolverError
+from mpscp_mzn.solvers.catalogue import catalogue, listed_by
+from mpscp_mzn.solvers.driver import find_minizinc
 
 # A change to how results are shown does not change them.
 PRESENTATION = {"cli", "study", "views"}
@@ -56,9 +58,6 @@ def _installed(minizinc: str | None) -> tuple[dict[str, str], dict[str, dict[str
             common[f"{package}_version"] = metadata.version(package)
     solvers: dict[str, dict[str, str]] = {}
     with suppress(SolverError):
-        from mpscp_mzn.solvers.catalogue import catalogue, listed_by
-        from mpscp_mzn.solvers.driver import find_minizinc
-
         driver = find_minizinc(minizinc)
         common["minizinc_version"] = ".".join(map(str, driver.parsed_version))
         for entry in catalogue(listed_by(driver)):

@@ -12,7 +12,7 @@ import mpscp_mzn
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.model.choices import choose_model
 from mpscp_mzn.model.render import render_model
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.pipeline import model_data
 from tests.browser import chromium_page
 from tests.enumeration import costs_of, optimum
@@ -104,7 +104,7 @@ def test_mip_solvers_are_spared_the_depths(newest, solver):
 
 def as_solve_renders(name, formulation, dialect):
     choice = choose_model(formulation, None, formulation)
-    data = model_data(mpscp_mzn.read(FOLDER / name), Settings(model=choice), Clock())
+    data = model_data(mpscp_mzn.read(FOLDER / name), SolveOptions(formulation=formulation), Clock())
     return {"model.mzn": render_model(choice, dialect), "data.dzn": data.dzn}
 
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
-from mpscp_mzn.study.design import Conditions, configurations, plan
+from mpscp_mzn.options.solving import Conditions
+from mpscp_mzn.study.design import configurations, plan
 from mpscp_mzn.study.instances import from_files, generated
 from tests.study.studies import POINTS, write_points
 from tests.support import run

@@ -6,8 +6,9 @@ import sys
 
 import pytest
 
+from mpscp_mzn.options.solving import Conditions
 from mpscp_mzn.study import runner, software
-from mpscp_mzn.study.design import Conditions, configurations, plan
+from mpscp_mzn.study.design import configurations, plan
 from mpscp_mzn.study.instances import generated
 from mpscp_mzn.study.pools import local_pool
 from mpscp_mzn.study.store import Store

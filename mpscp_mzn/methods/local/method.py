@@ -19,7 +19,7 @@ from mpscp_mzn.methods.local.windows import Windows
 from mpscp_mzn.methods.reduce.candidates import first_at_each_spot
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
 from mpscp_mzn.methods.reduce.reduced import Reduced
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 
 # An update should be quick, so it settles for a looser bound.
 BOUND_STEPS, BOUND_STEPS_IN_AN_UPDATE = 1500, 100
@@ -34,8 +34,8 @@ SECONDS_TO_WRITE_A_NODE = 5e-5
 class LocalMethod:
     """Works on the network without its twins, which need no power of their own."""
 
-    def __init__(self, search: BestSoFar, settings: Settings, minimum_tree: Ints) -> None:
-        self._search, self._settings = search, settings
+    def __init__(self, search: BestSoFar, options: SolveOptions, minimum_tree: Ints) -> None:
+        self._search, self._options = search, options
         whole = search.network
         self._reserve = min(SECONDS_TO_WRITE_A_NODE * len(whole), search.clock.remaining / 4)
         twin_of = first_at_each_spot(whole)
@@ -50,7 +50,7 @@ class LocalMethod:
         if len(self._network) == 1 or self._search.finished:
             return
         around = None if disturbed is None else np.unique(self._number[disturbed])
-        address = self._settings.scheduler
+        address = self._options.scheduler
         # Connect first, so that a wrong address is found before any work is done.
         with nullcontext() if address is None else dask_pool.connect(address) as connection:
             near = shortlist(self._network, self._minimum_tree, NEAR_LINKS)
@@ -108,7 +108,7 @@ class LocalMethod:
         search, statistics = self._search, self._search.statistics
         search.enter("windows")
         started, statistics.threads = search.clock.elapsed, solving.count
-        windows = Windows(self._network, tree, near.links, self._settings.window)
+        windows = Windows(self._network, tree, near.links, self._options.window)
         for step in windows.improve(solving, self._stop, around):
             statistics.rounds, statistics.windows = step.rounds, step.windows
             statistics.solve_seconds = search.clock.elapsed - started
@@ -121,7 +121,7 @@ class LocalMethod:
         if connection is not None:
             self._search.enter("waiting for a Dask worker")
             return nullcontext(workers.on_cluster(connection, self._stop))
-        cores = self._settings.threads or available_cores()
+        cores = self._options.threads or available_cores()
         return workers.in_processes(max(1, min(cores, nodes // NODES_PER_WORKER)))
 
     def _without_twins(self, tree: Ints) -> Ints:

@@ -21,7 +21,10 @@ from mpscp_mzn.methods.reduce.reduced import Reduced
 
 POLL_SECONDS = 0.05
 # The worker gets our import path, so that it runs this very copy of the package.
-WORKER = "import sys; sys.path[:] = sys.argv[1:]; from mpscp_mzn.methods.local.worker import main; main()"
+WORKER = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from mpscp_mzn.methods.local.worker import main; main()"
+)
 
 Answer = Floats | None
 

@@ -15,7 +15,7 @@ from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.methods.best_so_far import HONEST_BOUND, BestSoFar
 from mpscp_mzn.methods.minizinc.data import ModelData, links_from
 from mpscp_mzn.model.render import Dialect, render_model
-from mpscp_mzn.options.solving import DEFAULT_SOLVERS, Settings
+from mpscp_mzn.options.solving import DEFAULT_SOLVERS, SolveOptions
 from mpscp_mzn.solvers import catalogue
 from mpscp_mzn.solvers.driver import find_minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
@@ -28,25 +28,25 @@ MISCOUNTED = 1 + 1e-4
 
 
 class MiniZincSolver:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, options: SolveOptions) -> None:
         """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
-        self._settings = settings
-        self._driver = find_minizinc(settings.minizinc)
+        self._options = options
+        self._driver = find_minizinc(options.minizinc)
         listed = catalogue.listed_by(self._driver)
-        name = settings.solver
+        name = options.solver
         if name is None:
-            name = DEFAULT_SOLVERS[settings.model.formulation]
+            name = DEFAULT_SOLVERS[options.model.formulation]
         self._solver = catalogue.pick(name, catalogue.catalogue(listed))
         self._dialect: Dialect = self._solver.dialect
         self._units: Dialect = self._dialect
-        if settings.model.includes:
+        if options.model.includes:
             self._dialect, self._units = "portable", "cp" if self._units == "cp" else "mip"
         assert self._solver.configuration is not None
         self._is_parallel = "-p" in self._solver.configuration.stdFlags
-        self._threads = (settings.threads or available_cores()) if self._is_parallel else 1
+        self._threads = (options.threads or available_cores()) if self._is_parallel else 1
         self.name = self._solver.name
-        if settings.keep is not None:
-            files.make_folder(settings.keep)
+        if options.keep is not None:
+            files.make_folder(options.keep)
 
     def introduce(self, search: BestSoFar) -> None:
         statistics = search.statistics
@@ -54,12 +54,12 @@ class MiniZincSolver:
         statistics.solver_origin = self._solver.origin
         statistics.solver_version = self._solver.version
         statistics.minizinc_version = ".".join(map(str, self._driver.parsed_version))
-        if not self._is_parallel and (self._settings.threads or 1) > 1:
+        if not self._is_parallel and (self._options.threads or 1) > 1:
             search.note(f"This build of {self._solver.title} runs on one thread.")
 
     def solve(self, search: BestSoFar, data: ModelData) -> None:
         seconds = search.clock.remaining
-        if self._settings.model.formulation == "strong" and search.proved:
+        if self._options.model.formulation == "strong" and search.proved:
             seconds = min(seconds, SECOND_OPINION_SECONDS)
         job = self._job(data, self._dialect, seconds)
         search.enter(self._solver.title)
@@ -96,18 +96,18 @@ class MiniZincSolver:
         return min(data.total_for(proved[-1], "relaxed"), data.dropped_bound)
 
     def _job(self, data: ModelData, dialect: Dialect, seconds: float) -> Job:
-        settings = self._settings
+        options = self._options
         return Job(
             driver=self._driver,
             solver=self._solver,
-            model=render_model(settings.model, dialect),
+            model=render_model(options.model, dialect),
             data=data.dzn,
-            includes=settings.model.includes,
+            includes=options.model.includes,
             seconds=seconds,
             threads=self._threads,
-            gap=data.objective_gap(settings.gap),
-            seed=settings.seed,
-            keep=settings.keep,
+            gap=data.objective_gap(options.gap),
+            seed=options.seed,
+            keep=options.keep,
         )
 
     def _weigh(self, report: Report, search: BestSoFar, data: ModelData) -> None:
@@ -125,7 +125,7 @@ class MiniZincSolver:
                 statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
                 search.offer_bound(bound, "solver")
             case Unsatisfiable() if not search.has_plan:
-                included = ", ".join(map(str, self._settings.model.includes))
+                included = ", ".join(map(str, self._options.model.includes))
                 raise InfeasibleError(f"No connected plan meets the constraints in {included}.")
             case Unsatisfiable(word):
                 search.doubt(f"{title} said {word}, but a checked plan exists.")
@@ -136,7 +136,7 @@ class MiniZincSolver:
 
     def _weigh_plan(self, values: dict[str, Any], search: BestSoFar, data: ModelData) -> None:
         title, statistics = self._solver.title, search.statistics
-        is_constrained = bool(self._settings.model.includes)
+        is_constrained = bool(self._options.model.includes)
         # Only a user's constraint can call for more power than the tree needs.
         last_reached = np.array(values["last_reached"]) - 1 if is_constrained else None
         total = search.offer_plan(links_from(values["link_ends"]), "solver", last_reached)

@@ -12,8 +12,7 @@ from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
 from mpscp_mzn.methods.minizinc.data import strong_data
 from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 from mpscp_mzn.methods.reduce.candidates import reduce_network
-from mpscp_mzn.model.choices import choose_model
-from mpscp_mzn.options.solving import Settings
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem.spanning import minimum_forest
 from tests.enumeration import FAMILIES, assert_optimal, costs_of, optimum, small_network
 
@@ -64,7 +63,7 @@ def test_strong_model_is_exact_without_cuts_or_a_good_start(family, solver):
         if search.total > 1.001 * optimum(costs):
             break
     reduced = reduce_network(network, search.tree, stop=lambda: False)
-    settings = Settings(model=choose_model("strong", None, "strong"), solver=solver, threads=1)
+    settings = SolveOptions(solver=solver, threads=1)
     MiniZincSolver(settings).solve(search, strong_data(network, Tightened(reduced, [], np.inf)))
     assert search.total == pytest.approx(optimum(costs), rel=1e-8)
     assert search.bound == pytest.approx(optimum(costs), rel=1e-7)
