@@ -20,7 +20,7 @@ QUIET_SECONDS = 0.7
 def live_progress(clock: Clock) -> Iterator[Callable[[BestSoFar], None]]:
     """Yields a listener for the search. Nothing is shown unless standard error is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda search: None
+        yield lambda best: None
         return
 
     from rich.console import Console
@@ -29,11 +29,11 @@ def live_progress(clock: Clock) -> Iterator[Callable[[BestSoFar], None]]:
 
     latest = "starting"
 
-    def listen(search: BestSoFar) -> None:
+    def listen(best: BestSoFar) -> None:
         nonlocal latest
-        best = amount(search.total, digits=7) if search.has_plan else "none yet"
-        bound = amount(search.bound, digits=7)
-        latest = f"{search.stage}  best {best}  bound {bound}  gap {gap_percent(search.gap)}"
+        total = amount(best.total, digits=7) if best.has_plan else "none yet"
+        bound = amount(best.bound, digits=7)
+        latest = f"{best.stage}  best {total}  bound {bound}  gap {gap_percent(best.gap)}"
 
     def line() -> Text:
         text = f"{clock.elapsed:.0f} s  {latest}" if clock.elapsed > QUIET_SECONDS else ""

@@ -1,9 +1,10 @@
-"""The state of one run: the best plan and bound so far, and when to stop."""
+"""The best plan and bound so far, and when to stop."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -21,7 +22,7 @@ HONEST_BOUND = 1 + 1e-7
 
 
 class BestSoFar:
-    """Every stage hands its plans and bounds here, and each is checked on the way in."""
+    """Every step hands its plans and bounds here, and each is checked on the way in."""
 
     def __init__(
         self,
@@ -46,7 +47,7 @@ class BestSoFar:
         self.statistics = Statistics()
         self.in_doubt = False
         self._bounds: dict[BoundFrom, float] = {"spanning tree": 0.0}
-        self.listener: Callable[[BestSoFar], None] = lambda search: None
+        self.listener: Listener = lambda best: None
 
     @property
     def has_plan(self) -> bool:
@@ -81,6 +82,13 @@ class BestSoFar:
     def enter(self, stage: str) -> None:
         self.stage = stage
         self.listener(self)
+
+    @contextmanager
+    def presolving(self) -> Iterator[None]:
+        """Counts the block's time as presolve's."""
+        started, before = self.clock.elapsed, self.statistics.presolve_seconds or 0.0
+        yield
+        self.statistics.presolve_seconds = before + self.clock.elapsed - started
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -134,3 +142,6 @@ class BestSoFar:
                     f"The {source}'s bound says that no plan costs less than {bound:.9g}, "
                     f"but a checked plan costs {self.total:.9g}."
                 )
+
+
+Listener = Callable[[BestSoFar], None]

@@ -15,7 +15,7 @@ from mpscp_mzn.options.declaration import Option, Options
 
 if TYPE_CHECKING:
     from mpscp_mzn.problem.network import Network
-    from mpscp_mzn.problem.solution import Solution
+    from mpscp_mzn.problem.solution import Method, Solution
 
 SOLVING = "Solving"
 MODEL = "Model"
@@ -26,12 +26,14 @@ SOLVE = ("solve",)
 RUNS = ("solve", "compare")
 MODELS = ("solve", "bound", "export", "dzn")
 
-LINEAR_SOLVER = "highs"
+LINEAR_SOLVER = WINDOW_SOLVER = "highs"
 # The quickest for each formulation, by docs/speed.md and docs/paper.md.
 DEFAULT_SOLVERS = {"strong": "gecode", "paper": "ortools"}
 DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
+EXACT_UP_TO = 1500
+PAPER_NODE_LIMIT = 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,6 +172,19 @@ class SolveOptions(Options):
     def seconds(self) -> float:
         """The time limit, with 0 for none."""
         return self.time_limit or 0
+
+    def method_for(self, network: "Network", is_update: bool) -> "Method":
+        if self.method == "exact" or self.model.formulation == "paper":
+            return "exact"
+        is_small_and_new = len(network) <= EXACT_UP_TO and not is_update
+        return "exact" if self.method == "auto" and is_small_and_new else "local"
+
+    def check_size(self, network: "Network") -> None:
+        if self.model.formulation == "paper" and len(network) > PAPER_NODE_LIMIT:
+            raise InputError(
+                f"The paper formulation takes at most {PAPER_NODE_LIMIT} nodes, and this network "
+                f"has {len(network)}. Use --formulation strong."
+            )
 
     def root_in(self, network: "Network") -> int:
         if self.root is None:

@@ -1,6 +1,8 @@
-"""A network's minimum spanning tree, and the power plan that any tree stands for."""
+"""A network's minimum spanning tree, the bound that it gives, and any tree's power plan."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -35,3 +37,14 @@ def minimum_forest(network: Network) -> Ints:
 def powers_for(network: Network, links: Ints) -> Floats:
     """The least power at each node that makes all these links work both ways."""
     return trees.largest_at_each_node(len(network), links, network.power(links, links[:, ::-1]))
+
+
+def quick_bound(network: Network, minimum_tree: Ints) -> float:
+    """Each node but the root pays for its parent link, and no tree's links cost less than these.
+
+    If both directions of a link cost the same, hang the best tree from an end of its dearest
+    link, and the root pays for that link too. Otherwise only one end of one link is certain.
+    """
+    weights = network.power(minimum_tree, minimum_tree[:, ::-1]).max(axis=1)
+    dearest = float(weights.max(initial=0))
+    return math.fsum(weights) + dearest if network.table is None else dearest

@@ -87,12 +87,13 @@ def _figures(heading: str, values: list[float]) -> list[str]:
 def _summary(solution: Solution) -> Iterator[Fact]:
     unit = solution.network.power_unit
     if solution.status == "optimal":
-        yield "Status", "optimal", GOOD
+        yield "Status", "optimal (proved)", GOOD
     else:
         yield "Status", "feasible (a cheaper plan may exist)", DOUBTFUL
     yield f"Total {solution.quantity}", amount(solution.total_power, unit), BOLD
-    yield "Lower bound", amount(solution.lower_bound, unit), None
-    yield "Gap", _gap(solution), None
+    if solution.status != "optimal":
+        yield "Lower bound", amount(solution.lower_bound, unit), None
+        yield "Gap", gap_percent(solution.gap), None
     yield "Saving", _saving(solution), None
     if solution.changed is not None:
         yield "Changed", _nodes(solution.changed), None
@@ -112,13 +113,6 @@ def _what_ran(solution: Solution) -> str:
         return "local method" + (f", {counted(windows, 'window')} on highs" if windows else "")
     origin = "; plan from the heuristic" if solution.found_by == "heuristic" else ""
     return f"{solution.solver}, {solution.formulation} formulation{origin}"
-
-
-def _gap(solution: Solution) -> str:
-    # Below this a gap is rounding in the last digits, and would print as a row of zeros.
-    if 0 < solution.gap < 1e-8:
-        return "under 0.000001%"
-    return gap_percent(solution.gap)
 
 
 def _saving(solution: Solution) -> str:

@@ -48,7 +48,7 @@ def test_the_command_line_and_python_build_the_same_options():
 def test_a_saved_plan_holds_the_options_that_were_given_but_none_of_this_machine(tmp_path):
     levels = (level for level in np.array([-10, 0, 20]))
     network = mpscp_mzn.read(
-        DATA / "points.csv", kappa=np.float32(3), sensitivity=-90, levels=levels, max_range=np.inf
+        DATA / "points.csv", kappa=np.float64(3), sensitivity=-90, levels=levels, max_range=np.inf
     )
     solution = mpscp_mzn.solve(network, seed=np.int64(5), keep=tmp_path, on_plan=id)
     saved = json.loads(json.dumps(solution.to_dict(), allow_nan=False))["options"]

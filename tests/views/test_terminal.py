@@ -22,10 +22,8 @@ def test_whole_report():
         "b        16      4  a",
         "c        16      4  b",
         "",
-        "Status         optimal",
+        "Status         optimal (proved)",
         "Total power    41",
-        "Lower bound    41",
-        "Gap            0%",
         "Saving         18% of the spanning tree's 50",
         "Solver         cbc, strong formulation",
         "Time           1.25 s",
@@ -47,7 +45,7 @@ def test_a_plan_dearer_than_the_spanning_tree_claims_no_saving():
 
 def test_the_summary_follows_a_long_table():
     lines = report(plan_of(row_of(range(500)))).splitlines()
-    assert len(lines) == 1 + 500 + 1 + 7
+    assert len(lines) == 1 + 500 + 1 + 5
     assert lines[-6] == "Total power    500"
 
 

@@ -53,10 +53,12 @@ def tighten(
     stop: Callable[[], bool],
     on_plan: Callable[[Ints], object] = lambda tree: None,
     on_bound: Callable[[float], object] = lambda bound: None,
-    *,
-    may_branch: bool = True,
 ) -> Tightened:
-    return _Tightening(reduced, stop, on_plan, on_bound).run(may_branch)
+    """The whole branch and cut, for a problem that is not the run's own, such as a window."""
+    tightening = Tightening(reduced, stop, on_plan, on_bound)
+    tightening.relax(will_branch=True)
+    tightening.branch()
+    return tightening.left
 
 
 def best_bound(reduced: Reduced, stop: Callable[[], bool]) -> float:
@@ -66,7 +68,7 @@ def best_bound(reduced: Reduced, stop: Callable[[], bool]) -> float:
     return max(bounds)
 
 
-class _Tightening:
+class Tightening:
     """Each pass solves the relaxation on a short list of links, then prices all of them.
 
     When passes no longer pay, branching finishes the proof.
@@ -91,15 +93,21 @@ class _Tightening:
         self.bound = reduced.base
         self.proved = reduced.part_count == 1
 
-    def run(self, may_branch: bool) -> Tightened:
+    def relax(self, will_branch: bool) -> None:
         self._on_bound(self.bound)
         self._try_plan(self.reduced.planned[self.listed])
         with suppress(Stopped):
             while not self.proved and not self._stop() and self._make_pass():
-                if may_branch and len(self.listed) <= NEARLY_ALL * self.listed.sum():
+                if will_branch and len(self.listed) <= NEARLY_ALL * self.listed.sum():
                     break
-            if may_branch and not self.proved and not self._stop():
+
+    def branch(self) -> None:
+        with suppress(Stopped):
+            if not self.proved and not self._stop():
                 self._branch()
+
+    @property
+    def left(self) -> Tightened:
         return Tightened(self.reduced, self.cuts + self.untried, self.dropped_bound)
 
     @property

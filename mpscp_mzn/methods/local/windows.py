@@ -21,7 +21,7 @@ BATCH_PER_WORKER, NODES_PER_BATCHED_WINDOW = 2, 400
 
 
 @dataclass(frozen=True)
-class Step:
+class Batch:
     """The state after a batch of windows."""
 
     tree: Ints
@@ -50,7 +50,7 @@ class Windows:
 
     def improve(
         self, workers: Workers, stop: Callable[[], bool], around: Iterable[int] | None = None
-    ) -> Iterator[Step]:
+    ) -> Iterator[Batch]:
         """A round covers the nodes whose links changed in the last one; the first covers all.
 
         With `around`, no round goes beyond windows on those nodes.
@@ -74,7 +74,7 @@ class Windows:
                 for exchange in exchanges if any(made) else ():
                     unsettled |= exchange.nodes & allowed
                 solved += len(batch)
-                yield Step(self._tree.links.copy(), rounds, solved, any(made))
+                yield Batch(self._tree.links.copy(), rounds, solved, any(made))
 
     def _middles(self, nodes: set[int]) -> deque[list[int]]:
         """The tree's links at these nodes. The dearest have the most to gain, and come first."""

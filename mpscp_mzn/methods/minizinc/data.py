@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Ints
-from mpscp_mzn.base.stopping import Stop, until
+from mpscp_mzn.base.stopping import Stop, Stopped, until
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
+from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
+from mpscp_mzn.methods.work import Work
 from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
 from mpscp_mzn.problem.network import Network
 
-if TYPE_CHECKING:
-    from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
+# Writing out more than this would take longer than the solver has.
+MOST_LINKS_IN_A_MODEL = 50_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,25 @@ class ModelData:
             return 0
         # A little less, since rounding down takes its share of the gap.
         return min(0.99, 0.99 * gap * (self.base + self.known_excess) / self.known_excess)
+
+
+def data_of(work: Work) -> ModelData | None:
+    """The data of what is left to decide, or None if time ran out first."""
+    best, clock = work.best, work.clock
+    with best.presolving():
+        if work.options.model.formulation == "paper":
+            known_total = best.total if best.has_plan else best.mst_power
+            return paper_data(work.network, work.root, known_total)
+        tightening = work.shared(tightening_of)
+        if tightening is None or clock.remaining == 0:
+            return None
+        if len(tightening.reduced.links) > MOST_LINKS_IN_A_MODEL:
+            best.note("Presolve left too many links for the solver. Raise --time-limit.")
+            return None
+        try:
+            return strong_data(work.network, tightening.left, lambda: clock.remaining == 0)
+        except Stopped:
+            return None
 
 
 def paper_data(network: Network, root: int, known_total: float) -> ModelData:

@@ -48,30 +48,30 @@ class MiniZincSolver:
         if options.keep is not None:
             files.make_folder(options.keep)
 
-    def introduce(self, search: BestSoFar) -> None:
-        statistics = search.statistics
+    def introduce(self, best: BestSoFar) -> None:
+        statistics = best.statistics
         statistics.threads = self._threads
         statistics.solver_origin = self._solver.origin
         statistics.solver_version = self._solver.version
         statistics.minizinc_version = ".".join(map(str, self._driver.parsed_version))
         if not self._is_parallel and (self._options.threads or 1) > 1:
-            search.note(f"This build of {self._solver.title} runs on one thread.")
+            best.note(f"This build of {self._solver.title} runs on one thread.")
 
-    def solve(self, search: BestSoFar, data: ModelData) -> None:
-        seconds = search.clock.remaining
-        if self._options.model.formulation == "strong" and search.proved:
+    def solve(self, best: BestSoFar, data: ModelData) -> None:
+        seconds = best.clock.remaining
+        if self._options.model.formulation == "strong" and best.proved:
             seconds = min(seconds, SECOND_OPINION_SECONDS)
         job = self._job(data, self._dialect, seconds)
-        search.enter(self._solver.title)
-        started, statistics = search.clock.elapsed, search.statistics
-        statistics.start_total = search.total if search.has_plan else None
-        reports = run_job(job, stop=lambda: search.clock.stopped or search.close_enough)
+        best.enter(self._solver.title)
+        started, statistics = best.clock.elapsed, best.statistics
+        statistics.start_total = best.total if best.has_plan else None
+        reports = run_job(job, stop=lambda: best.clock.stopped or best.close_enough)
         try:
             with closing(reports):
                 for report in reports:
-                    self._weigh(report, search, data)
+                    self._weigh(report, best, data)
         finally:
-            spent = search.clock.elapsed - started
+            spent = best.clock.elapsed - started
             if statistics.flatten_seconds is None:
                 statistics.flatten_seconds = spent
             statistics.solve_seconds = max(0.0, spent - statistics.flatten_seconds)
@@ -110,40 +110,40 @@ class MiniZincSolver:
             keep=options.keep,
         )
 
-    def _weigh(self, report: Report, search: BestSoFar, data: ModelData) -> None:
-        title, statistics = self._solver.title, search.statistics
+    def _weigh(self, report: Report, best: BestSoFar, data: ModelData) -> None:
+        title, statistics = self._solver.title, best.statistics
         match report:
             case Flattened():
                 statistics.flatten_seconds = report.seconds
                 statistics.variables, statistics.constraints = report.variables, report.constraints
             case Found(values):
-                self._weigh_plan(values, search, data)
+                self._weigh_plan(values, best, data)
             case Bounded(objective):
                 bound = data.total_for(objective, self._units)
-                if bound <= search.total * HONEST_BOUND:
+                if bound <= best.total * HONEST_BOUND:
                     bound = min(bound, data.dropped_bound)
                 statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
-                search.offer_bound(bound, "solver")
-            case Unsatisfiable() if not search.has_plan:
+                best.offer_bound(bound, "solver")
+            case Unsatisfiable() if not best.has_plan:
                 included = ", ".join(map(str, self._options.model.includes))
                 raise InfeasibleError(f"No connected plan meets the constraints in {included}.")
             case Unsatisfiable(word):
-                search.doubt(f"{title} said {word}, but a checked plan exists.")
+                best.doubt(f"{title} said {word}, but a checked plan exists.")
             case GaveUp(said_unknown=True) if statistics.solver_total is not None:
-                search.doubt(f"{title} said UNKNOWN, although it had given a plan.")
-            case GaveUp() if not search.close_enough:
-                search.note(f"{title} stopped before the time limit, without a proof.")
+                best.doubt(f"{title} said UNKNOWN, although it had given a plan.")
+            case GaveUp() if not best.close_enough:
+                best.note(f"{title} stopped before the time limit, without a proof.")
 
-    def _weigh_plan(self, values: dict[str, Any], search: BestSoFar, data: ModelData) -> None:
-        title, statistics = self._solver.title, search.statistics
+    def _weigh_plan(self, values: dict[str, Any], best: BestSoFar, data: ModelData) -> None:
+        title, statistics = self._solver.title, best.statistics
         is_constrained = bool(self._options.model.includes)
         # Only a user's constraint can call for more power than the tree needs.
         last_reached = np.array(values["last_reached"]) - 1 if is_constrained else None
-        total = search.offer_plan(links_from(values["link_ends"]), "solver", last_reached)
+        total = best.offer_plan(links_from(values["link_ends"]), "solver", last_reached)
         if math.isinf(total):
-            search.doubt(f"{title} gave a plan that does not connect the network.")
+            best.doubt(f"{title} gave a plan that does not connect the network.")
             return
         statistics.solver_total = min(total, statistics.solver_total or total)
         counted = data.total_for(values["objective"], self._units)
         if total > counted * MISCOUNTED and not is_constrained:
-            search.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")
+            best.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")

@@ -16,8 +16,7 @@ from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.relaxation import Relaxation
 from mpscp_mzn.methods.reduce.candidates import reduce_network
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
-from mpscp_mzn.methods.reduce.quick_bound import quick_bound
-from mpscp_mzn.problem.spanning import minimum_forest
+from mpscp_mzn.problem.spanning import minimum_forest, quick_bound
 from tests.enumeration import FAMILIES, all_trees, optimum, small_network
 
 pytestmark = pytest.mark.parametrize("family", FAMILIES)
@@ -50,7 +49,7 @@ def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, always_clust
     if always_clustered:
         monkeypatch.setattr(clusters, "CROWDED", 0)
     if not has_heuristics:
-        monkeypatch.setattr(tightening._Tightening, "_try_plan", lambda *arguments: None)
+        monkeypatch.setattr(tightening.Tightening, "_try_plan", lambda *arguments: None)
         monkeypatch.setattr(tightening, "NEAREST_LINKS", 1)
     for search, reduced, best in reduced_cases(family, 60):
         tightened = tightening.tighten(

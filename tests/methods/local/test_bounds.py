@@ -6,8 +6,7 @@ import pytest
 import mpscp_mzn
 from mpscp_mzn import Network
 from mpscp_mzn.methods.local import coarse, lagrangian
-from mpscp_mzn.methods.reduce.quick_bound import quick_bound
-from mpscp_mzn.problem.spanning import minimum_forest
+from mpscp_mzn.problem.spanning import minimum_forest, quick_bound
 from tests.enumeration import FAMILIES, costs_of, optimum, small_network
 from tests.generated_networks import FOLDER, OPTIMA
 

@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 import mpscp_mzn
-from mpscp_mzn import InputError, pipeline
+from mpscp_mzn import InputError
 from mpscp_mzn.base import dask_pool
 from mpscp_mzn.graphs import trees
-from mpscp_mzn.methods.local import coarse, method
+from mpscp_mzn.methods.local import coarse, steps
 from mpscp_mzn.methods.reduce import candidates
+from mpscp_mzn.options import solving
 from tests.dask_cluster import dask_cluster
 from tests.enumeration import FAMILIES, is_connected, optimum, small_network
 from tests.generated_networks import FOLDER, OPTIMA
@@ -26,7 +27,7 @@ NAME = "uniform-200-2.csv"
 
 @pytest.fixture
 def quick_bound(monkeypatch):
-    monkeypatch.setattr(method, "BOUND_STEPS", 30)
+    monkeypatch.setattr(steps, "BOUND_STEPS", 30)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -88,7 +89,7 @@ def test_each_kind_of_network_against_the_exact_method(kind, tmp_path, monkeypat
     exact = mpscp_mzn.solve(network, threads=1)
     assert exact.status == "optimal"
     monkeypatch.setattr(trees, "MANY_NODES", 100)
-    monkeypatch.setattr(pipeline, "EXACT_UP_TO", 100)
+    monkeypatch.setattr(solving, "EXACT_UP_TO", 100)
     local = mpscp_mzn.solve(network, threads=1, window=20)
     assert (local.method, local.notes) == ("local", network.notes)
     assert 0.6 * exact.total_power < local.lower_bound <= exact.total_power * (1 + 1e-9)
@@ -188,7 +189,7 @@ def test_windows_on_a_dask_cluster(tmp_path):
 
 def test_an_address_with_no_scheduler_is_refused_before_any_work(monkeypatch):
     monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 0.2)
-    monkeypatch.setattr(method, "shortlist", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr(steps, "shortlist", lambda *_: pytest.fail("the work began"))
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

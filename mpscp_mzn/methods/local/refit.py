@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.graphs import trees
+from mpscp_mzn.methods.earlier import Earlier
 from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
+from mpscp_mzn.methods.work import Work
 from mpscp_mzn.problem.matching import match_nodes
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.saved_plan import SavedNode, SavedPlan
@@ -25,20 +26,13 @@ ENOUGH_TO_JUDGE, FEWEST_FITTING = 5, 0.1
 AFRESH = "Give the options that it was made with, or solve without --from."
 
 
-@dataclass(frozen=True)
-class Earlier:
-    tree: Ints
-    """The saved links that still work, and the cheapest that join up the rest."""
-    disturbed: Ints
-    """The nodes at which the network has changed."""
-    powers: Floats
-    """The saved powers; NaN for a node that is new."""
-    slack: Floats
-    removed: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    def differing(self, powers: Floats) -> Bools:
-        return ~(np.abs(powers - self.powers) <= self.slack)
+def take_up(work: Work, saved: SavedPlan) -> None:
+    best = work.best
+    earlier = work.earlier = fit(saved, best.network, work.minimum_tree)
+    best.notes += earlier.notes
+    # Under the user's own constraints, only the solver can tell what is a plan.
+    if work.method == "local" or best.total_of(earlier.tree) <= best.total < math.inf:
+        best.start_from(earlier.tree)
 
 
 def fit(saved: SavedPlan, network: Network, minimum_tree: Ints) -> Earlier:

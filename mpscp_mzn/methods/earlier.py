@@ -1,0 +1,25 @@
+"""A saved plan, as it bears on the network of this run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Earlier:
+    tree: Ints
+    """The saved links that still work, and the cheapest that join up the rest."""
+    disturbed: Ints
+    """The nodes at which the network has changed."""
+    powers: Floats
+    """The saved powers; NaN for a node that is new."""
+    slack: Floats
+    removed: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def differing(self, powers: Floats) -> Bools:
+        return ~(np.abs(powers - self.powers) <= self.slack)

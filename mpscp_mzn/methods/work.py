@@ -1,0 +1,108 @@
+"""The one shape of every way to improve a plan or a bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import compress
+from typing import Any, TypeVar
+
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.errors import SolverError
+from mpscp_mzn.methods.best_so_far import BestSoFar, Listener
+from mpscp_mzn.methods.earlier import Earlier
+from mpscp_mzn.options.solving import SolveOptions
+from mpscp_mzn.problem import feasibility
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.solution import Method, Solution
+from mpscp_mzn.problem.spanning import quick_bound
+
+Shared = TypeVar("Shared")
+
+
+class Work:
+    """What the steps of a run are given. It starts with the spanning tree's plan and bound."""
+
+    def __init__(
+        self, network: Network, options: SolveOptions, clock: Clock, method: Method = "exact"
+    ) -> None:
+        """Raises InfeasibleError if the network falls apart."""
+        self.network, self.options, self.clock = network, options, clock
+        self.method = method
+        self.root = options.root_in(network)
+        options.check_size(network)
+        self.minimum_tree = feasibility.spanning_tree(network)
+        is_constrained = bool(options.model.includes)
+        self.best = BestSoFar(
+            network, self.minimum_tree, clock, options.gap, is_constrained=is_constrained
+        )
+        self.best.offer_bound(quick_bound(network, self.minimum_tree), "spanning tree")
+        self.earlier: Earlier | None = None
+        self.solver = ""
+        """The name that the result gives for it."""
+        self.resources = ExitStack()
+        """Closed when the run ends."""
+        self._shared: dict[object, Any] = {}
+
+    def shared(self, make: Callable[[Work], Shared]) -> Shared:
+        """What several steps need. The first to ask makes it, so they can come in any order."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        made: Shared = self._shared[make]
+        return made
+
+    @contextmanager
+    def reporting_to(self, on_progress: Listener) -> Iterator[None]:
+        """The steps run in this block. If a solver fails, its error carries the best plan."""
+        announced = math.inf
+
+        def listen(best: BestSoFar) -> None:
+            nonlocal announced
+            on_progress(best)
+            if self.options.on_plan is not None and best.total < announced:
+                announced = best.total
+                self.options.on_plan(self.solution())
+
+        self.best.listener = listen
+        try:
+            with self.resources:
+                yield
+        except SolverError as error:
+            if self.best.has_plan and self.best.stage != "starting":
+                error.solution = self.solution()
+            raise
+
+    def solution(self) -> Solution:
+        best, model = self.best, self.options.model
+        if not best.has_plan:
+            raise SolverError(
+                "The search ended before any plan met the included constraints. "
+                "Allow more time, or try another --solver."
+            )
+        solution = Solution(
+            network=self.network,
+            tree=best.tree,
+            last_reached=best.last_reached,
+            root=self.root,
+            lower_bound=best.bound,
+            mst_power=best.mst_power,
+            found_by=best.found_by,
+            solver=self.solver,
+            formulation=model.formulation,
+            method=self.method,
+            cuts=model.cuts,
+            seconds=self.clock.elapsed,
+            notes=(*self.network.notes, *model.notes, *best.notes),
+            options={**self.network.options, **self.options.given()},
+            statistics=replace(best.statistics, bound_from=best.bound_from),
+        )
+        if self.earlier is None:
+            return solution
+        changed = compress(self.network.ids, self.earlier.differing(solution.powers))
+        return replace(solution, changed=tuple(changed), removed=self.earlier.removed)
+
+
+Step = Callable[[Work], None]
+"""Offers its plans and bounds to `work.best`, and returns soon once that is `finished`."""
