@@ -42,6 +42,8 @@ class Network:
     """Latitude, longitude and, if every node has one, altitude in metres."""
     length_unit: str | None = None
     """The unit of coordinates, distances and ranges, such as "m" or "ft", if it is known."""
+    roles: tuple[str, ...] | None = None
+    """Each node's role, if the file gave them: gateway, relay, leaf or optional."""
     options: Mapping[str, object] = field(default_factory=dict)
     """The options that it was read with, where they differ from the defaults."""
 
@@ -142,6 +144,7 @@ class Network:
             max_power=self.max_power[nodes],
             max_range=self.max_range[nodes],
             geographic=None if self.geographic is None else self.geographic[nodes],
+            roles=self.roles and tuple(self.roles[node] for node in nodes.tolist()),
         )
 
     def uncapped(self) -> Network:
