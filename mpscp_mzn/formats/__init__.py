@@ -53,6 +53,7 @@ def read(path: FilePath, options: ReadOptions) -> Network:
         measure=options.measure and options.measure.lower().replace("-", "_"),
         has_budget=budget is not None,
         has_measured_at=options.measured_at is not None,
+        roles=None if options.roles is None else str(options.roles),
     )
     _check(hints)
     source = Source.load(path, hints)

@@ -62,6 +62,7 @@ def assemble(source: Source, contents: Contents, costs: Costs) -> Network:
             budget=costs.budget,
             geographic=geographic,
             length_unit=length_unit,
+            roles=None if contents.roles is None else tuple(contents.roles),
         )
     except InputError as error:
         raise source.error(str(error)) from None
@@ -77,6 +78,8 @@ def _cap(contents: Contents, costs: Costs, name: str) -> Floats:
 def _refuse_misfit_options(source: Source, contents: Contents, costs: Costs, measure: str) -> None:
     """An option that would have no effect means that the user expects something else."""
     budget = costs.budget
+    if source.hints.roles is not None and contents.roles is None:
+        raise source.error("--roles needs a table of nodes, and this one has only links.")
     if measure in ("rssi", "path_loss") and budget is None:
         also = " and --measured-at, the dBm that was sent" if measure == "rssi" else ""
         raise source.error(

@@ -15,6 +15,7 @@ class Contents:
     length_unit: str | None = None
     caps: dict[str, Floats] = field(default_factory=dict)
     """Each node's max_range, max_power (in mW, with a link budget) or max_dbm."""
+    roles: list[str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

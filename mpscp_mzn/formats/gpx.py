@@ -33,5 +33,5 @@ def _points(source: Source) -> Iterator[Element]:
 
 def _place(point: Element) -> Place:
     latitude, longitude = (point.attributes.get(axis, "").strip() for axis in ("lat", "lon"))
-    fields = {tag: point.child_text(tag) for tag in ("name", "cmt", "desc")}
+    fields = {tag: point.child_text(tag) for tag in ("name", "cmt", "desc", "type", "sym")}
     return Place(point.line, (latitude, longitude, point.child_text("ele")), fields)

@@ -48,7 +48,7 @@ def _rows_of_lists(source: Source, items: list[Item]) -> Iterator[Row]:
 def _header(source: Source, items: list[Item]) -> list[str]:
     """The first record's names, and whichever others could matter."""
     names = dict.fromkeys(_flattened(items[0].value))
-    named = {name.casefold() for name in source.hints.columns.values()}
+    named = {name.casefold() for name in source.hints.named.values()}
     for line, record in items:
         for name in _flattened(record):
             if name not in names and (parse_heading(name).role or name.casefold() in named):

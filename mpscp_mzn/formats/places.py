@@ -33,12 +33,15 @@ def read_places(source: Source, stream: Iterable[Place], axes: dict[str, str]) -
         raise source.error(
             f"this format fixes where positions are, so --{fixed[0]} does not apply."
         )
+    wanted = set(source.hints.named.values())
     places: list[Place] = []
     fields: dict[str, None] = {}
     for place in stream:
         source.check(len(places) + 1, limits.NODES, place.line)
         places.append(place)
-        fields.update((name, None) for name, value in place.fields.items() if value)
+        fields.update(
+            (name, None) for name, value in place.fields.items() if value or name in wanted
+        )
         source.check(len(fields), limits.FIELDS, place.line)
     if not places:
         raise source.error("there are no points in it.")

@@ -23,14 +23,21 @@ CHUNK = 1 << 20
 class Hints:
     """The options that say how the file is laid out."""
 
-    columns: dict[str, str]
+    columns: dict[str, str] = field(default_factory=dict)
     """For a role such as "x", the column that the user named: a heading or a number from 1."""
-    sheet: str | None
-    encoding: str | None
-    decimal: str | None
-    measure: str | None
-    has_budget: bool
-    has_measured_at: bool
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    measure: str | None = None
+    has_budget: bool = False
+    has_measured_at: bool = False
+    roles: str | None = None
+    """The column that says which nodes are gateways, relays or leaves."""
+
+    @property
+    def named(self) -> dict[str, str]:
+        """Each option that names a column, and the name."""
+        return self.columns | ({} if self.roles is None else {"roles": self.roles})
 
 
 @dataclass

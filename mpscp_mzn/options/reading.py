@@ -69,3 +69,6 @@ class ReadOptions(Options):
     z: Annotated[Column, Option(LAYOUT, "COLUMN", "The heights, or none to leave them out.")] = None
     lat: Annotated[Column, Option(LAYOUT, "COLUMN", "The latitudes, in degrees.")] = None
     lon: Annotated[Column, Option(LAYOUT, "COLUMN", "The longitudes, in degrees.")] = None
+    roles: Annotated[
+        Column, Option(LAYOUT, "COLUMN", "Each node's role: gateway, relay, leaf or optional.")
+    ] = None

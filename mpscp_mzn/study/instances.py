@@ -51,7 +51,7 @@ def from_files(
     instances = []
     for file in by_place.values():
         # A pipe can be read only once, so the bytes are taken first and judged from a copy.
-        source = Source.load(file, Hints({}, None, None, None, None, False, False))
+        source = Source.load(file, Hints())
         name = Path(source.name).name if uses[Path(file).name] == 1 else source.name
         if name in taken:
             name = str(Path(file).absolute())

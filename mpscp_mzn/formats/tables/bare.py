@@ -41,7 +41,7 @@ def read_bare(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
         width = max(width, _filled_width(header[1]))
     elif source.delimiter != " " and not source.hints.columns:
         width = max(width, _matrix_width(head))
-    if not source.hints.columns:
+    if not source.hints.named:
         if width > WIDEST_POINTS:
             source.check(width**2, limits.LINKS, head[0][0])
             head += islice(rest, width + 1)

@@ -13,12 +13,14 @@ from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Points
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, gather
+from mpscp_mzn.formats.tables.node_roles import read_roles
 from mpscp_mzn.formats.tables.numbers import Numbers, is_number
 from mpscp_mzn.formats.tables.roles import Roles
 from mpscp_mzn.formats.tables.units import converted, length_unit, read_caps
 
 # From the deepest sea to beyond the geostationary orbit, in metres.
 LOWEST, HIGHEST = -12_000, 1e8
+TEXTS = ("id", "first", "roles")
 SUMMARY = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 NEGATIVE_HEMISPHERES = {"lat": r"(?i)(?<![a-z])(s|south)\W*$", "lon": r"(?i)(?<![a-z])(w|west)\W*$"}
 
@@ -29,7 +31,7 @@ def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[
     if "id" not in roles and "id" not in source.hints.columns and 0 not in roles.values():
         roles = roles | {"first": 0}
     columns = gather(source, header, roles, rows, limits.NODES)
-    numbers = Numbers(source, (c for role, c in columns.items() if role not in ("id", "first")))
+    numbers = Numbers(source, (c for role, c in columns.items() if role not in TEXTS))
     in_degrees = "lat" in columns
     if in_degrees:
         unit: str | None = "m"
@@ -49,6 +51,7 @@ def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[
         in_degrees=in_degrees,
         length_unit=unit,
         caps=read_caps(source, numbers, columns, unit),
+        roles=read_roles(source, columns["roles"]) if "roles" in columns else None,
     )
 
 

@@ -57,7 +57,7 @@ def numeric_columns(header: list[str], hints: Hints) -> list[int]:
 def named_roles(source: Source, header: list[str], line: int | None) -> Roles:
     """The columns that the user's options point at."""
     roles: Roles = {}
-    for role, name in source.hints.columns.items():
+    for role, name in source.hints.named.items():
         columns = _by_name(header, name)
         if not columns and name.lower() == NO_COLUMN and role in ("id", "z"):
             continue
