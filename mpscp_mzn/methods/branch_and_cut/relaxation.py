@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, ranges
+from mpscp_mzn.base.highs import Highs
 from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.branch_and_cut.basis import Basis
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
@@ -56,9 +57,8 @@ class Relaxation:
         self.cuts: list[Cut] = []
         self._slack_for = np.empty(0, dtype=np.intp)
         self._unit = known_excess / SCALED_EXCESS
-        self._highs = highspy.Highs()
+        self._highs = Highs()
         for option, value in {
-            "output_flag": False,
             "presolve": "off",
             "solver": "simplex",
             "simplex_iteration_limit": PIVOTS_PER_SLICE,
