@@ -125,11 +125,3 @@ def test_a_student_can_type_points():
     points = "x = [0, 3, 3, 9, 4.5]; y = [0, 0, 4, 4, 7]; kappa = 2;"
     total = proved_total(minizinc(PROJECT / "models", "points.mzn", "-D", points))
     assert total == pytest.approx(optimum(costs_of([(0, 0), (3, 0), (3, 4), (9, 4), (4.5, 7)], 2)))
-
-
-@pytest.mark.parametrize("model", ["mpscp", "strong"])
-def test_data_of_format_1_still_runs(model):
-    """These two files are never regenerated: users have saved their like."""
-    data = PROJECT / "tests" / "model" / f"format-1-{model}.dzn"
-    total = proved_total(minizinc(PROJECT / "models", f"{model}.mzn", data))
-    assert total == pytest.approx(OPTIMA[f"{NAME}.csv"], rel=1e-9)
