@@ -6,6 +6,8 @@ to solve. So the steps that need them are imported once they are chosen.
 
 from __future__ import annotations
 
+from functools import partial
+
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.methods.best_so_far import Listener
@@ -18,6 +20,12 @@ from mpscp_mzn.options.solving import WINDOW_SOLVER, SolveOptions
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Solution
+
+PRESOLVE: dict[str, list[Step]] = {
+    "reduce": [reduce],
+    "cuts": [reduce, relax],
+    "full": [reduce, branch_and_cut],
+}
 
 
 def run(
@@ -47,7 +55,8 @@ def _exact_steps(options: SolveOptions) -> list[Step]:
 
     if options.model.formulation == "paper":
         return [find_solver, ask_solver]
-    return [find_solver, reduce, branch_and_cut, ask_solver]
+    joining = [branch_and_cut] if options.presolve == "auto" and options.level == "cuts" else []
+    return [find_solver, *PRESOLVE[options.level], partial(ask_solver, joined_by=joining)]
 
 
 def _local_steps(options: SolveOptions) -> list[Step]:

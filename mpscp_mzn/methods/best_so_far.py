@@ -12,7 +12,7 @@ from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.network import Network
-from mpscp_mzn.problem.solution import BoundFrom, FoundBy, Statistics, relative_gap
+from mpscp_mzn.problem.solution import OPTIMAL_GAP, BoundFrom, FoundBy, Statistics, relative_gap
 from mpscp_mzn.problem.spanning import powers_for
 
 # Totals this close differ only by rounding.
@@ -70,6 +70,16 @@ class BestSoFar:
     def proved(self) -> bool:
         """True if the gap is down to rounding, which is far stricter than the optimal status."""
         return self.gap <= 2 * (SAME_TOTAL - 1)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.gap <= OPTIMAL_GAP
+
+    @property
+    def solver_has_proof(self) -> bool:
+        """True if the MiniZinc solver's own bound reaches the total, whatever else does."""
+        bound = self._bounds.get("solver")
+        return bound is not None and relative_gap(self.total, bound) <= OPTIMAL_GAP
 
     @property
     def close_enough(self) -> bool:

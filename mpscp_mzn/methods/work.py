@@ -10,6 +10,7 @@ from itertools import compress
 from typing import Any, TypeVar
 
 from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.errors import SolverError
 from mpscp_mzn.methods.best_so_far import BestSoFar, Listener
 from mpscp_mzn.methods.earlier import Earlier
@@ -20,6 +21,9 @@ from mpscp_mzn.problem.solution import Method, Solution
 from mpscp_mzn.problem.spanning import quick_bound
 
 Shared = TypeVar("Shared")
+
+# Presolve leaves the solver this share of the time, or these seconds if that is less.
+SOLVER_SHARE, SOLVER_SECONDS = 0.25, 15
 
 
 class Work:
@@ -42,9 +46,18 @@ class Work:
         self.earlier: Earlier | None = None
         self.solver = ""
         """The name that the result gives for it."""
+        self.presolve = options.level
+        """The level that ran."""
+        self.reserve = min(SOLVER_SHARE * clock.remaining, SOLVER_SECONDS)
+        self.is_overtaken: Stop = lambda: False
+        """While a step runs beside the MiniZinc solver, this hears that solver out."""
         self.resources = ExitStack()
         """Closed when the run ends."""
         self._shared: dict[object, Any] = {}
+
+    def should_stop(self) -> bool:
+        """For the steps that come before the MiniZinc solver, and leave it some of the time."""
+        return self.best.finished or self.is_overtaken() or self.clock.remaining <= self.reserve
 
     def shared(self, make: Callable[[Work], Shared]) -> Shared:
         """What several steps need. The first to ask makes it, so they can come in any order."""
@@ -92,6 +105,8 @@ class Work:
             solver=self.solver,
             formulation=model.formulation,
             method=self.method,
+            presolve=self.presolve if self.method == "exact" else None,
+            solver_has_proof=best.solver_has_proof,
             cuts=model.cuts,
             seconds=self.clock.elapsed,
             notes=(*self.network.notes, *model.notes, *best.notes),

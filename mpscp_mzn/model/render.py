@@ -23,6 +23,8 @@ Dialect = Literal["mip", "sat", "cp", "portable", "relaxed"]
 
 # How many times the known plan's total a power may be, and still count in full in `portable`.
 HEADROOM = 100_000
+# A bound counts only if the known plan, which sets the unit of cost, is at most this many times it.
+COARSEST = 10
 
 
 def resolution(dialect: Dialect) -> int:

@@ -15,7 +15,7 @@ from mpscp_mzn.options.declaration import Option, Options
 
 if TYPE_CHECKING:
     from mpscp_mzn.problem.network import Network
-    from mpscp_mzn.problem.solution import Method, Solution
+    from mpscp_mzn.problem.solution import Method, Presolve, Solution
 
 SOLVING = "Solving"
 MODEL = "Model"
@@ -28,10 +28,11 @@ MODELS = ("solve", "bound", "export", "dzn")
 
 LINEAR_SOLVER = WINDOW_SOLVER = "highs"
 # The quickest for each formulation, by docs/speed.md and docs/paper.md.
-DEFAULT_SOLVERS = {"strong": "gecode", "paper": "ortools"}
+DEFAULT_SOLVERS = {"strong": "highs", "paper": "ortools"}
 DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
+PRESOLVE_LEVELS = ("reduce", "cuts", "full", "auto")
 EXACT_UP_TO = 1500
 PAPER_NODE_LIMIT = 300
 
@@ -45,11 +46,20 @@ class SolveOptions(Options):
         Option(
             SOLVING,
             "NAME",
-            "cbc, gecode, ortools, highs, or another that MiniZinc lists. "
-            "Default: gecode for strong, ortools for paper.",
+            "cbc, gecode, ortools, highs, or another that MiniZinc lists. It does the search.",
             SOLVE,
         ),
     ] = None
+    presolve: Annotated[
+        str,
+        Option(
+            SOLVING,
+            "LEVEL",
+            "What runs before the solver: reduce, cuts, or full for our own branch and cut. "
+            "auto is cuts with --solver, and full without.",
+            MODELS,
+        ),
+    ] = "auto"
     time_limit: Annotated[
         float | None, Option(SOLVING, "S", "Seconds for a whole run; 0 is no limit.")
     ] = DEFAULT_TIME_LIMIT
@@ -160,6 +170,10 @@ class SolveOptions(Options):
             raise InputError(f"The seed must be from 0 to {2**31 - 1}, not {self.seed}.")
         if self.method not in METHODS:
             raise InputError(f"There is no method {self.method!r}. Use auto, exact or local.")
+        if self.presolve not in PRESOLVE_LEVELS:
+            raise InputError(
+                f"There is no presolve level {self.presolve!r}. Use reduce, cuts, full or auto."
+            )
         if not 3 <= self.window <= LARGEST_WINDOW:
             raise InputError(f"A window has from 3 to {LARGEST_WINDOW} nodes, not {self.window}.")
 
@@ -172,6 +186,15 @@ class SolveOptions(Options):
     def seconds(self) -> float:
         """The time limit, with 0 for none."""
         return self.time_limit or 0
+
+    @property
+    def level(self) -> "Presolve":
+        """`--presolve`, with auto worked out. The paper's model is the paper's unless asked."""
+        if self.presolve != "auto":
+            return cast("Presolve", self.presolve)
+        if self.model.formulation == "paper":
+            return "reduce"
+        return "full" if self.solver is None else "cuts"
 
     def method_for(self, network: "Network", is_update: bool) -> "Method":
         if self.method == "exact" or self.model.formulation == "paper":

@@ -20,6 +20,8 @@ OPTIMAL_GAP = 1e-6
 FoundBy = Literal["solver", "heuristic"]
 BoundFrom = Literal["spanning tree", "presolve", "solver", "Lagrangian", "coarse network"]
 Method = Literal["exact", "local"]
+Presolve = Literal["reduce", "cuts", "full"]
+ProvedBy = Literal["solver", "built-in"]
 
 
 @dataclass
@@ -64,6 +66,8 @@ class Solution:
     solver: str
     formulation: str
     method: Method = "exact"
+    presolve: Presolve | None = None
+    solver_has_proof: bool = field(default=False, repr=False)
     cuts: tuple[int, ...] = ()
     seconds: float
     notes: tuple[str, ...] = ()
@@ -149,12 +153,19 @@ class Solution:
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
 
+    @property
+    def proved_by(self) -> ProvedBy | None:
+        if self.status != "optimal":
+            return None
+        return "solver" if self.solver_has_proof else "built-in"
+
     def summary(self) -> dict[str, Any]:
         """The fields of the result that describe the plan as a whole."""
         return {
             "format": FORMAT,
             "status": self.status,
             "found_by": self.found_by,
+            "proved_by": self.proved_by,
             "total_power": self.total_power,
             "lower_bound": float(self.lower_bound),
             "gap": float(self.gap),
@@ -165,6 +176,7 @@ class Solution:
             "solver": self.solver,
             "formulation": self.formulation,
             "method": self.method,
+            "presolve": self.presolve,
             "cuts": list(self.cuts),
             "seconds": self.seconds,
             "notes": list(self.notes),

@@ -27,8 +27,11 @@ OVERRUN_SECONDS, OVERRUN_SHARE = 0.5, 0.05
 KILL_AFTER_SECONDS = 0.3
 
 
-def run_job(job: Job, stop: Callable[[], bool]) -> Generator[Report, None, None]:
-    """Yield reports in the caller's thread. Closing the generator ends MiniZinc.
+def run_job(
+    job: Job, stop: Callable[[], bool], is_busy: Callable[[], bool] = lambda: False
+) -> Generator[Report | None, None, None]:
+    """Yield reports in the caller's thread, and None now and then while there is none: at once
+    if the caller `is_busy` with other work. Closing the generator ends MiniZinc.
 
     The event loop has a thread of its own, since the caller's may be running one already.
     """
@@ -42,9 +45,10 @@ def run_job(job: Job, stop: Callable[[], bool]) -> Generator[Report, None, None]
         try:
             thread.start()
             while not run.ended.is_set() or not run.reports.empty():
+                report = None
                 with suppress(queue.Empty):
-                    if report := run.reports.get(timeout=POLL_SECONDS):
-                        yield report
+                    report = run.reports.get(block=not is_busy(), timeout=POLL_SECONDS)
+                yield report
                 if stop():
                     run.cancelled.set()
         finally:

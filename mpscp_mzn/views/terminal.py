@@ -87,7 +87,7 @@ def _figures(heading: str, values: list[float]) -> list[str]:
 def _summary(solution: Solution) -> Iterator[Fact]:
     unit = solution.network.power_unit
     if solution.status == "optimal":
-        yield "Status", "optimal (proved)", GOOD
+        yield "Status", f"optimal, proved by {_prover(solution)}", GOOD
     else:
         yield "Status", "feasible (a cheaper plan may exist)", DOUBTFUL
     yield f"Total {solution.quantity}", amount(solution.total_power, unit), BOLD
@@ -107,10 +107,16 @@ def _nodes(ids: Sequence[str]) -> str:
     return f"{counted(len(ids), 'node')}: {listed(ids)}" if ids else "no node"
 
 
+def _prover(solution: Solution) -> str:
+    return solution.solver if solution.proved_by == "solver" else "the built-in search"
+
+
 def _what_ran(solution: Solution) -> str:
     if solution.method == "local":
         windows = solution.statistics.windows
         return "local method" + (f", {counted(windows, 'window')} on highs" if windows else "")
+    if solution.presolve == "full" and solution.statistics.solve_seconds is None:
+        return "not needed" if solution.status == "optimal" else "not reached"
     origin = "; plan from the heuristic" if solution.found_by == "heuristic" else ""
     return f"{solution.solver}, {solution.formulation} formulation{origin}"
 

@@ -22,7 +22,7 @@ def test_whole_report():
         "b        16      4  a",
         "c        16      4  b",
         "",
-        "Status         optimal (proved)",
+        "Status         optimal, proved by the built-in search",
         "Total power    41",
         "Saving         18% of the spanning tree's 50",
         "Solver         cbc, strong formulation",

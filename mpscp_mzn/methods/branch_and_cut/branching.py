@@ -6,12 +6,13 @@ It runs here, on the warm relaxation, because a solver behind MiniZinc cannot as
 from __future__ import annotations
 
 import heapq
+import math
 from itertools import count
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools
-from mpscp_mzn.methods.branch_and_cut.relaxation import Fractional, Relaxation
+from mpscp_mzn.methods.branch_and_cut.relaxation import OUT_OF_REACH, Fractional, Relaxation
 from mpscp_mzn.methods.branch_and_cut.rounding import rounded_plans
 from mpscp_mzn.methods.branch_and_cut.separation import violated_cuts
 
@@ -25,7 +26,10 @@ Settled = dict[int, int]
 
 
 class Branching:
-    """Once each level is 0 or 1 and no cut is broken, the levels connect the network."""
+    """Once each level is 0 or 1 and no cut is broken, the levels connect the network.
+
+    A branch is cut off only by a bound that is worked out from the duals, not on HiGHS's word.
+    """
 
     def __init__(self, relaxation: Relaxation, worth_finding: float) -> None:
         """Only plans that cost less than that share of the best one are looked for."""
@@ -35,16 +39,18 @@ class Branching:
         self._cutoff = worth_finding * self._reduced.excess(self.best)
         self._open: list[tuple[float, int, Settled]] = [(0.0, 0, {})]
         self._numbers = count(1)
+        self._unsettled = math.inf
+        """The least bound of a branch that could be neither cut off nor split."""
         self.nodes = 0
 
     @property
     def bound(self) -> float:
         """No plan has less excess than this."""
-        return min(self._cutoff, self._open[0][0]) if self._open else self._cutoff
+        return min(self._cutoff, self._unsettled, self._open[0][0] if self._open else math.inf)
 
     @property
     def is_complete(self) -> bool:
-        return self.bound == self._cutoff
+        return not self._open or self._open[0][0] >= self._cutoff
 
     def dive(self) -> bool:
         """Follow the open branch of least bound to its end. False if the relaxation gave out."""
@@ -52,13 +58,16 @@ class Branching:
         while bound < self._cutoff:
             self.nodes += 1
             solved = self._solve(settled)
-            if solved is not None and solved.excess >= self._cutoff:
-                break
-            level = None if solved is None else self._choose(solved, settled)
-            if solved is None or level is None:
+            if solved is None:
                 self._put_off(bound, settled)
                 return False
-            bound = max(bound, solved.excess)
+            bound = max(bound, self._relaxation.checked_bound())
+            if bound >= self._cutoff:
+                break
+            level = None if solved is OUT_OF_REACH else self._choose(solved, settled)
+            if level is None:
+                self._unsettled = min(self._unsettled, bound)
+                break
             first = int(solved.levels[level] >= 0.5)
             self._put_off(bound, settled | {level: 1 - first})
             settled = settled | {level: first}
@@ -73,7 +82,9 @@ class Branching:
         rounds = 0
         while True:
             solved = relaxation.solve(self._cutoff)
-            if solved is None or solved.excess >= self._cutoff:
+            if solved is OUT_OF_REACH and relaxation.checked_bound() < self._cutoff:
+                solved = relaxation.solve()  # HiGHS stopped before its duals showed it.
+            if solved is None or solved is OUT_OF_REACH or solved.excess >= self._cutoff:
                 return solved
             if rounds >= CUT_ROUNDS and np.minimum(solved.levels, 1 - solved.levels).max() > WHOLE:
                 break

@@ -15,11 +15,9 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.base.stopping import Stop, until
+from mpscp_mzn.methods.branch_and_cut.dual_bound import SAFETY
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
 from mpscp_mzn.methods.branch_and_cut.relaxation import Fractional
-
-# Covers floating-point error in the sums, as a share of the prices that go into them.
-SAFETY = 1e-13
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from mpscp_mzn.base.highs import Highs
 from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.branch_and_cut.basis import Basis
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
+from mpscp_mzn.methods.branch_and_cut.dual_bound import Rows
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
 
 # HiGHS's tolerances are absolute, so the known plan is scaled to cost this much.
@@ -66,6 +67,7 @@ class Relaxation:
             "simplex_dual_edge_weight_strategy": DEVEX if loose is None else STEEPEST_EDGE,
         }.items():
             self._highs.setOptionValue(option, value)
+        self._rows = Rows()
         self._add_columns()
         self._add_parent_rows()
         self._add_link_rows(loose)
@@ -100,6 +102,16 @@ class Relaxation:
                 break
         return None
 
+    def checked_bound(self) -> float:
+        """After `solve`: a bound on the excess that we work out ourselves, from HiGHS's duals."""
+        limits = self._lower, self._upper
+        if self._highs.getModelStatus() == Status.kInfeasible:
+            _, has_ray, ray = self._highs.getDualRay()
+            is_shown = has_ray and self._rows.bound(ray, 0 * self._costs, *limits) > 0
+            return math.inf if is_shown else 0.0
+        duals = np.array(self._highs.getSolution().row_dual)
+        return max(0.0, self._rows.bound(duals, self._costs, *limits) * self._unit)
+
     def basis(self) -> Basis:
         return Basis.of(self._highs, self.layout, self._first_cut_row)
 
@@ -115,7 +127,8 @@ class Relaxation:
     def settle(self, levels: Mapping[int, int]) -> None:
         """Hold these levels at 0 or 1, and free all others."""
         count = self.layout.level_count
-        lower, upper = np.zeros(count), np.ones(count)
+        lower, upper = self._lower[:count], self._upper[:count]
+        lower[:], upper[:] = 0, 1
         lower[list(levels)] = upper[list(levels)] = list(levels.values())
         self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
 
@@ -123,6 +136,7 @@ class Relaxation:
         stale = self._slack_for >= PATIENCE
         rows = self._first_cut_row + np.flatnonzero(stale)
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        self._rows.delete(rows)
         self.cuts = [cut for cut, gone in zip(self.cuts, stale, strict=True) if not gone]
         self._slack_for = self._slack_for[~stale]
 
@@ -148,11 +162,12 @@ class Relaxation:
 
     def _add_columns(self) -> None:
         layout = self.layout
-        upper = np.concatenate([np.ones(layout.level_count), layout.usable])
-        self._highs.addVars(len(upper), np.zeros(len(upper)), upper)
+        self._upper: Floats = np.concatenate([np.ones(layout.level_count), layout.usable])
+        self._lower, self._costs = np.zeros((2, len(self._upper)))
+        self._highs.addVars(len(self._upper), self._lower, self._upper)
         levels = np.arange(layout.level_count, dtype=np.int32)
-        costs = layout.steps(layout.level_extra) / self._unit
-        self._highs.changeColsCost(len(levels), levels, costs)
+        self._costs[levels] = layout.steps(layout.level_extra) / self._unit
+        self._highs.changeColsCost(len(levels), levels, self._costs[levels])
 
     def _add_parent_rows(self) -> None:
         """Every part but the root's has one parent arc."""
@@ -196,6 +211,7 @@ class Relaxation:
         rows = np.concatenate([entry[0] for entry in entries])
         columns = np.concatenate([entry[1] for entry in entries])
         values = np.concatenate([np.full(len(entry[0]), float(entry[2])) for entry in entries])
+        self._rows.add(lower, upper is lower, (rows, columns), values)
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(len(lower)))
         self._highs.addRows(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Bools, Floats, Ints, places, ranges
+from mpscp_mzn.base.arrays import Bools, Ints, places, ranges
 from mpscp_mzn.base.stopping import Stopped
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.branch_and_cut import separation
@@ -36,7 +36,9 @@ NEARLY_ALL = 1.3
 NOT_WORTH_FINDING = 1e-9
 # A pass must close this share of the gap, or drop this share of the links, to earn another.
 WORTHWHILE = 0.1
-RIVAL_LINKS = 12
+# The solver also gets the plans that cost up to this many typical links more than the known one.
+# Its proof then does not hang on the last digits of our prices.
+MARGIN_LINKS = 0.5
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,18 @@ def tighten(
 ) -> Tightened:
     """The whole branch and cut, for a problem that is not the run's own, such as a window."""
     tightening = Tightening(reduced, stop, on_plan, on_bound)
-    tightening.relax(will_branch=True)
-    tightening.branch()
+    tightening.branch_and_cut()
     return tightening.left
 
 
-def best_bound(reduced: Reduced, stop: Callable[[], bool]) -> float:
+def best_bound(
+    reduced: Reduced,
+    stop: Callable[[], bool],
+    on_plan: Callable[[Ints], object] = lambda tree: None,
+) -> float:
     """The highest lower bound that `tighten` proves before it ends or is stopped."""
     bounds = [0.0]
-    tighten(reduced, stop, on_bound=bounds.append)
+    tighten(reduced, stop, on_plan, bounds.append)
     return max(bounds)
 
 
@@ -87,24 +92,32 @@ class Tightening:
         self.basis: Basis | None = None
         self.untried = [directed_cut(inside) for inside in separation.kruskal_groups(reduced)]
         self.listed = reduced.planned | _nearest_links(reduced)
-        self.promise = reduced.extras.sum(axis=1)
-        """For each link, a bound on the excess of the plans that use it."""
         self.dropped_bound = math.inf
         self.bound = reduced.base
-        self.proved = reduced.part_count == 1
 
-    def relax(self, will_branch: bool) -> None:
-        self._on_bound(self.bound)
-        self._try_plan(self.reduced.planned[self.listed])
+    def relax(self) -> None:
+        """Prepare what is left for a solver."""
+        self._start()
         with suppress(Stopped):
-            while not self.proved and not self._stop() and self._make_pass():
-                if will_branch and len(self.listed) <= NEARLY_ALL * self.listed.sum():
+            while not self.proved and not self._stop() and self._make_pass(MARGIN_LINKS):
+                pass
+
+    def branch_and_cut(self) -> None:
+        self._start()
+        with suppress(Stopped):
+            while not self.proved and not self._stop() and self._make_pass(margin_links=0):
+                if len(self.listed) <= NEARLY_ALL * self.listed.sum():
                     break
-
-    def branch(self) -> None:
-        with suppress(Stopped):
             if not self.proved and not self._stop():
                 self._branch()
+
+    def _start(self) -> None:
+        self._on_bound(min(self.bound, self.dropped_bound))
+        self._try_plan(self.reduced.planned[self.listed])
+
+    @property
+    def proved(self) -> bool:
+        return self.reduced.part_count == 1
 
     @property
     def left(self) -> Tightened:
@@ -118,7 +131,7 @@ class Tightening:
     def _gap(self) -> float:
         return self.reduced.base + self._known_excess - self.bound
 
-    def _make_pass(self) -> bool:
+    def _make_pass(self, margin_links: float) -> bool:
         """True if another pass is worth making."""
         gap, size = self._gap, len(self.reduced.links)
         if clusters := Clusters.far_apart(self.reduced):
@@ -138,7 +151,7 @@ class Tightening:
         lost_to_pricing = fractional.excess - bounds.overall
         relaxation_gap = self._known_excess - fractional.excess
         widened = self._widen(full, bounds)
-        self._shrink(full, bounds)
+        self._shrink(full, bounds, margin_links)
         self.bound = max(self.bound, self.reduced.base)
         self._on_bound(min(self.bound, self.dropped_bound))
         logger.debug(
@@ -149,7 +162,7 @@ class Tightening:
         )
         return (
             (widened and lost_to_pricing > WORTHWHILE * relaxation_gap)
-            or self._gap < (1 - WORTHWHILE) * gap
+            or (gap > NOT_WORTH_FINDING * self._known_excess and self._gap < (1 - WORTHWHILE) * gap)
             or len(self.reduced.links) < (1 - WORTHWHILE) * size
         )
 
@@ -170,17 +183,12 @@ class Tightening:
                 self._on_plan(reduced.tree(branching.best))
             self._on_bound(min(reduced.base + branching.bound, self.dropped_bound))
         logger.debug("%d branches", branching.nodes)
-        if branching.is_complete:
+        if (
+            branching.is_complete
+            and branching.bound >= (1 - NOT_WORTH_FINDING) * self._known_excess
+        ):
             self.dropped_bound = min(self.dropped_bound, reduced.base + branching.bound)
-            self._conclude(self.reduced, self.promise)
-
-    def _conclude(self, reduced: Reduced, promise: Floats) -> None:
-        """The known plan is proved. The solver still gets it with its closest rivals, which costs
-        little, and would expose a false proof by finding a better plan."""
-        self.proved = True
-        kept = reduced.planned.copy()
-        kept[np.argsort(np.where(kept, np.inf, promise), kind="stable")[:RIVAL_LINKS]] = True
-        self._move_to(simplify(reduced.keeping(kept)))
+            self._move_to(simplify(self.reduced.keeping(self.reduced.planned)))
 
     def _move_to(self, reduced: Reduced) -> None:
         self.reduced = reduced
@@ -232,10 +240,11 @@ class Tightening:
         self.listed[arcs[places(full.tail[arcs]) < TEMPTING_LINKS] // 2] = True
         return len(arcs) > 0
 
-    def _shrink(self, full: Layout, bounds: Bounds) -> None:
+    def _shrink(self, full: Layout, bounds: Bounds, margin_links: float) -> None:
         """Drop the links, and the low powers, that no better plan than the known one has."""
         before = self.reduced
-        too_dear = self._known_excess * (1 - NOT_WORTH_FINDING)
+        typical_link = float(np.median(before.extras[before.planned].sum(axis=1)))
+        too_dear = self._known_excess * (1 - NOT_WORTH_FINDING) + margin_links * typical_link
         self.dropped_bound = min(self.dropped_bound, before.base + too_dear)
 
         floors = before.floors.copy()
@@ -246,17 +255,9 @@ class Tightening:
         )
         floors = np.minimum(floors, np.maximum(known_powers, before.floors))
         kept = (bounds.with_link < too_dear) | before.planned
-        after = simplify(replace(before, floors=floors).keeping(kept))
-        if after.part_count == 1:
-            self.bound = max(self.bound, min(after.base, self.dropped_bound))
-            # Links that have become free may make a better plan than the known one.
-            chosen = np.isin(before.keys, after.fixed @ [len(floors), 1])
-            self._conclude(replace(before, planned=chosen), bounds.with_link)
-        else:
-            self._move_to(after)
+        self._move_to(simplify(replace(before, floors=floors).keeping(kept)))
         is_left = np.isin(before.keys, self.reduced.keys)
         self.listed = self.listed[is_left] | self.reduced.planned
-        self.promise = bounds.with_link[is_left]
 
 
 def _nearest_links(reduced: Reduced) -> Bools:

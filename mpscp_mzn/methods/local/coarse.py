@@ -29,15 +29,19 @@ def is_promising(network: Network, minimum_tree: Ints) -> bool:
     return network.table is None and bool(weights[-FEW_LINKS:].sum() > weights.sum() / 2)
 
 
-def coarse_bound(network: Network, stop: Callable[[], bool]) -> float:
-    """A network of few nodes needs no groups, and gets the bound of the exact method's presolve."""
+def coarse_bound(
+    network: Network,
+    stop: Callable[[], bool],
+    on_plan: Callable[[Ints], object] = lambda tree: None,
+) -> float:
+    """A network of few nodes needs no groups, and gets the exact method's bound and plans."""
     if len(network) > GROUPS:
         costs = _costs_between_groups(network, stop)
         if costs is None:
             return 0.0
-        network = Network.from_costs(costs)
+        network, on_plan = Network.from_costs(costs), lambda tree: None
     reduced = reduce_network(network, minimum_forest(network), stop)
-    return 0.0 if reduced is None else best_bound(reduced, stop)
+    return 0.0 if reduced is None else best_bound(reduced, stop, on_plan)
 
 
 def _costs_between_groups(network: Network, stop: Callable[[], bool]) -> Floats | None:

@@ -78,7 +78,9 @@ def bound(work: Work) -> None:
         return 1.0 if local.stop() else (clock.elapsed - started) / seconds
 
     if coarse.is_promising(network, local.minimum_tree):
-        found = coarse.coarse_bound(network, lambda: share_of_time() >= 1)
+        # An update keeps to few changes, even where the optimum is at hand.
+        on_plan = local.offer if local.around is None else lambda tree: None
+        found = coarse.coarse_bound(network, lambda: share_of_time() >= 1, on_plan)
         best.offer_bound(found, "coarse network")
     if len(network) > coarse.GROUPS and share_of_time() < 1:
         steps = BOUND_STEPS if local.around is None else BOUND_STEPS_IN_AN_UPDATE
@@ -132,8 +134,9 @@ class _Twinless:
         return is_late or best.proved or len(self.network) == 1
 
     def offer(self, tree: Ints) -> None:
-        self.tree = tree
-        self._best.offer_plan(np.vstack([self._senders[tree], self._twin_links]), "heuristic")
+        links = np.vstack([self._senders[tree], self._twin_links])
+        if self._best.offer_plan(links, "heuristic") <= self._best.total:
+            self.tree = tree
 
     def _without_twins(self, tree: Ints) -> Ints:
         links = self._number[tree]

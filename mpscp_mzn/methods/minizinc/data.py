@@ -15,7 +15,7 @@ from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.model.dzn import to_dzn
-from mpscp_mzn.model.render import DATA_FORMAT, Dialect, resolution
+from mpscp_mzn.model.render import COARSEST, DATA_FORMAT, Dialect, resolution
 from mpscp_mzn.problem.network import Network
 
 # Writing out more than this would take longer than the solver has.
@@ -31,6 +31,17 @@ class ModelData:
     known_excess: float
     dropped_bound: float = math.inf
     """No plan that the data leaves out costs less than this."""
+    is_settled: bool = False
+    """True if nothing is left to decide, so that a solver's proof would be no credit to it."""
+
+    @property
+    def known_total(self) -> float:
+        return self.base + self.known_excess
+
+    def is_fine_enough_for(self, total: float) -> bool:
+        """The unit of cost follows the known plan. Far below that, a solver's tolerances or the
+        rounding swallow real differences, and its "optimal" means nothing."""
+        return total * COARSEST >= self.known_excess
 
     def total_for(self, objective: float, dialect: Dialect) -> float:
         """A value of the model's objective, as a total in the network's units."""
@@ -58,7 +69,9 @@ def data_of(work: Work) -> ModelData | None:
             best.note("Presolve left too many links for the solver. Raise --time-limit.")
             return None
         try:
-            return strong_data(work.network, tightening.left, lambda: clock.remaining == 0)
+            return strong_data(
+                work.network, tightening.left, best.total, lambda: clock.remaining == 0
+            )
         except Stopped:
             return None
 
@@ -75,12 +88,19 @@ def paper_data(network: Network, root: int, known_total: float) -> ModelData:
     return ModelData(to_dzn(heading, values), base=0, known_excess=known_total)
 
 
-def strong_data(network: Network, tightened: Tightened, stop: Stop = lambda: False) -> ModelData:
+def strong_data(
+    network: Network,
+    tightened: Tightened,
+    known_total: float = math.inf,
+    stop: Stop = lambda: False,
+) -> ModelData:
     """Raises Stopped if `stop` says so first."""
     reduced = tightened.reduced
     layout = Layout(reduced)
     terms = [cut.terms(layout) for cut in until(stop, tightened.cuts)]
     known_excess = reduced.excess(reduced.planned)
+    if known_total < (reduced.base + known_excess) / 2:  # A solver has found a far better plan.
+        known_excess = max(0.0, known_total - reduced.base)
     start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
     values = _nodes(network) | {
         "floor_power": reduced.floors,
@@ -108,7 +128,8 @@ def strong_data(network: Network, tightened: Tightened, stop: Stop = lambda: Fal
         "It is reduced for the unchanged problem: with an added constraint, the best\n"
         "plan may need a link that is not here."
     )
-    return ModelData(to_dzn(heading, values), reduced.base, known_excess, tightened.dropped_bound)
+    dzn, is_settled = to_dzn(heading, values), reduced.part_count == 1
+    return ModelData(dzn, reduced.base, known_excess, tightened.dropped_bound, is_settled)
 
 
 def links_from(link_ends: Sequence[int]) -> Ints:

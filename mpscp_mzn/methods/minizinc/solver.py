@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
@@ -21,10 +22,12 @@ from mpscp_mzn.solvers.driver import find_minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
 from mpscp_mzn.solvers.run import run_job
 
-# The most that a solver gets for a model whose optimum presolve has proved already.
-SECOND_OPINION_SECONDS = 5
 # Rounding and tolerances let a plan cost a little more than the solver counts, but not this much.
-MISCOUNTED = 1 + 1e-4
+MISCOUNTED = 1e-4
+
+Meanwhile = Callable[[Callable[[], None]], bool]
+"""Called now and then while the solver runs. Long work in it must keep calling its argument,
+which takes in the solver's reports. It returns True if the solver is no longer needed."""
 
 
 class MiniZincSolver:
@@ -57,24 +60,48 @@ class MiniZincSolver:
         if not self._is_parallel and (self._options.threads or 1) > 1:
             best.note(f"This build of {self._solver.title} runs on one thread.")
 
-    def solve(self, best: BestSoFar, data: ModelData) -> None:
-        seconds = best.clock.remaining
-        if self._options.model.formulation == "strong" and best.proved:
-            seconds = min(seconds, SECOND_OPINION_SECONDS)
-        job = self._job(data, self._dialect, seconds)
+    def solve(
+        self, best: BestSoFar, data: ModelData, meanwhile: Meanwhile = lambda hear: False
+    ) -> bool:
+        """True if the solver is through with this model, and might do better on another."""
         best.enter(self._solver.title)
         started, statistics = best.clock.elapsed, best.statistics
-        statistics.start_total = best.total if best.has_plan else None
-        reports = run_job(job, stop=lambda: best.clock.stopped or best.close_enough)
+        if statistics.solve_seconds is None:
+            statistics.start_total = best.total if best.has_plan else None
+        flattening, is_through, is_spare, is_busy = None, False, False, False
+
+        def stop() -> bool:
+            return best.clock.stopped or best.close_enough or is_spare or is_too_coarse()
+
+        def is_too_coarse() -> bool:
+            return not data.is_fine_enough_for(best.total)
+
+        def weigh(report: Report) -> None:
+            nonlocal flattening, is_through
+            flattening = report.seconds if isinstance(report, Flattened) else flattening
+            is_through |= self._weigh(report, best, data)
+
+        def hear() -> None:
+            for report in iter(lambda: next(reports, None), None):
+                weigh(report)
+
+        reports = run_job(
+            self._job(data, self._dialect, best.clock.remaining), stop, lambda: is_busy
+        )
         try:
             with closing(reports):
                 for report in reports:
-                    self._weigh(report, best, data)
+                    if report is not None:
+                        weigh(report)
+                    elif not is_through and not stop():
+                        is_busy = True
+                        is_spare, is_busy = meanwhile(hear), False
         finally:
             spent = best.clock.elapsed - started
-            if statistics.flatten_seconds is None:
-                statistics.flatten_seconds = spent
-            statistics.solve_seconds = max(0.0, spent - statistics.flatten_seconds)
+            flattening = min(spent, spent if flattening is None else flattening)
+            statistics.flatten_seconds = (statistics.flatten_seconds or 0) + flattening
+            statistics.solve_seconds = (statistics.solve_seconds or 0) + spent - flattening
+        return is_through or is_too_coarse()
 
     def require_linear(self) -> None:
         if self._solver.dialect != "mip":
@@ -110,20 +137,17 @@ class MiniZincSolver:
             keep=options.keep,
         )
 
-    def _weigh(self, report: Report, best: BestSoFar, data: ModelData) -> None:
+    def _weigh(self, report: Report, best: BestSoFar, data: ModelData) -> bool:
+        """True if the report ends a complete search."""
         title, statistics = self._solver.title, best.statistics
         match report:
             case Flattened():
-                statistics.flatten_seconds = report.seconds
                 statistics.variables, statistics.constraints = report.variables, report.constraints
             case Found(values):
                 self._weigh_plan(values, best, data)
-            case Bounded(objective):
-                bound = data.total_for(objective, self._units)
-                if bound <= best.total * HONEST_BOUND:
-                    bound = min(bound, data.dropped_bound)
-                statistics.solver_bound = max(bound, statistics.solver_bound or 0.0)
-                best.offer_bound(bound, "solver")
+            case Bounded(objective, is_final):
+                self._weigh_bound(data.total_for(objective, self._units), best, data)
+                return is_final
             case Unsatisfiable() if not best.has_plan:
                 included = ", ".join(map(str, self._options.model.includes))
                 raise InfeasibleError(f"No connected plan meets the constraints in {included}.")
@@ -133,6 +157,17 @@ class MiniZincSolver:
                 best.doubt(f"{title} said UNKNOWN, although it had given a plan.")
             case GaveUp() if not best.close_enough:
                 best.note(f"{title} stopped before the time limit, without a proof.")
+        return False
+
+    def _weigh_bound(self, bound: float, best: BestSoFar, data: ModelData) -> None:
+        if not data.is_fine_enough_for(bound):
+            return
+        # A bound above a checked plan is passed on whole, so that it is caught.
+        if bound <= best.total * HONEST_BOUND:
+            bound = min(bound, data.dropped_bound)
+        best.statistics.solver_bound = max(bound, best.statistics.solver_bound or 0.0)
+        if not data.is_settled or bound > best.total * HONEST_BOUND:
+            best.offer_bound(bound, "solver")
 
     def _weigh_plan(self, values: dict[str, Any], best: BestSoFar, data: ModelData) -> None:
         title, statistics = self._solver.title, best.statistics
@@ -145,5 +180,5 @@ class MiniZincSolver:
             return
         statistics.solver_total = min(total, statistics.solver_total or total)
         counted = data.total_for(values["objective"], self._units)
-        if total > counted * MISCOUNTED and not is_constrained:
+        if total > counted + MISCOUNTED * max(counted, data.known_excess) and not is_constrained:
             best.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")

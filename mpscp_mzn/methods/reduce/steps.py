@@ -1,9 +1,12 @@
-"""The safe reductions, as a step."""
+"""The safe reductions and a starting plan, as a step."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from mpscp_mzn.methods.reduce.candidates import reduce_network
-from mpscp_mzn.methods.reduce.reduced import Reduced
+from mpscp_mzn.methods.reduce.link_swaps import swap_links
+from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
 from mpscp_mzn.methods.work import Work
 
 
@@ -16,4 +19,11 @@ def reduce(work: Work) -> None:
 def reduced_network(work: Work) -> Reduced | None:
     """None if time ran out first."""
     with work.best.presolving():
-        return reduce_network(work.network, work.best.tree, lambda: work.clock.remaining == 0)
+        reduced = reduce_network(work.network, work.best.tree, lambda: work.clock.remaining == 0)
+        # The higher levels find a plan as good, and sooner.
+        if reduced is not None and work.presolve == "reduce":
+            planned = swap_links(reduced, reduced.planned, work.should_stop)
+            reduced = simplify(replace(reduced, planned=planned))
+            work.best.offer_plan(reduced.tree(reduced.planned), "heuristic")
+            work.best.offer_bound(reduced.base, "presolve")
+        return reduced
