@@ -115,8 +115,12 @@ def _run(store: "Store", runs: "list[Run]", pool: "Pool", clock: Clock) -> Solve
 
 
 def _notes_on(runs: "list[Run]", study: StudyOptions) -> list[str]:
+    from mpscp_mzn.study.software import skipped_solvers
+
     notes = [f"{run.instance.name}: {note}" for run in runs for note in run.instance.notes]
     notes += [note for run in runs for note in run.configuration.model.notes]
+    if study.scheduler is None:
+        notes += skipped_solvers(runs[0].minizinc)
     busy, cores = (study.jobs or 1) * runs[0].conditions.threads, available_cores()
     if study.scheduler is None and busy > cores:
         notes.append(f"{busy} threads will share {counted(cores, 'core')}, which distorts times.")

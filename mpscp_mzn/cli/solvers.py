@@ -49,8 +49,9 @@ def solvers(
 
 
 def _list(minizinc: str | None) -> None:
-    from mpscp_mzn.solvers.catalogue import catalogue, listed_by
+    from mpscp_mzn.solvers.catalogue import catalogue
     from mpscp_mzn.solvers.driver import find_minizinc
+    from mpscp_mzn.solvers.listing import listed_by
 
     try:
         driver = find_minizinc(minizinc)
@@ -59,7 +60,9 @@ def _list(minizinc: str | None) -> None:
         raise
     version = ".".join(map(str, driver.parsed_version))
     heading = f"MiniZinc {version} at {driver.executable}"
-    _print_table(heading, catalogue(listed_by(driver)), usable=True)
+    listing = listed_by(driver)
+    _print_table(heading, catalogue(listing.solvers), usable=True)
+    print_notes(listing.notes)
 
 
 def _print_table(heading: str, entries: "list[Entry]", *, usable: bool) -> None:
@@ -80,8 +83,8 @@ def _print_table(heading: str, entries: "list[Entry]", *, usable: bool) -> None:
 
 
 def _register(folder: Path | None, minizinc: str | None) -> None:
-    from mpscp_mzn.solvers.catalogue import listed_by
     from mpscp_mzn.solvers.driver import find_minizinc
+    from mpscp_mzn.solvers.listing import listed_by
     from mpscp_mzn.solvers.register import register, user_solver_folder
 
     try:
@@ -92,7 +95,8 @@ def _register(folder: Path | None, minizinc: str | None) -> None:
             raise
         print_notes([str(error)])
         driver = None
-    registered = register(folder or user_solver_folder(driver), driver and listed_by(driver))
+    listed = driver and listed_by(driver).solvers
+    registered = register(folder or user_solver_folder(driver), listed)
     with standard_output():
         for solver in registered:
             print(f"Wrote {solver.path}, for: minizinc --solver {solver.name}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from mpscp_mzn import flatzinc
 from mpscp_mzn.errors import SolverError
 from mpscp_mzn.solvers import advice
 from mpscp_mzn.solvers.driver import minizinc
+from mpscp_mzn.solvers.listing import Configuration, listed_by
 
 Kind = Literal["mip", "sat", "cp"]
 """How a solver searches, which decides the wording of the model that it gets."""
@@ -71,12 +71,6 @@ BUNDLED_ID = "mpscp-mzn.bundled-"
 TOOLS = ("org.minizinc.findmus", "org.minizinc.globalizer")
 
 
-class _Configuration(minizinc.Solver):  # type: ignore[misc]
-    def output_configuration(self) -> str:
-        """MiniZinc 2.6 does not decode JSON's \\u escapes, so accents in paths must stay bare."""
-        return json.dumps(json.loads(super().output_configuration()), indent=2, ensure_ascii=False)
-
-
 @dataclass(frozen=True)
 class Entry:
     """A solver under the name that `--solver` takes. Without a configuration it cannot run."""
@@ -91,12 +85,17 @@ class Entry:
     aliases: tuple[str, ...] = ()
 
 
-def listed_by(driver: minizinc.Driver) -> list[minizinc.Solver]:
+def choose(
+    driver: minizinc.Driver, name: str | None, preferred: Sequence[str]
+) -> tuple[Entry, list[str]]:
+    """The solver that the user named, or else `first_usable`, and the notes on skipped files."""
+    listing = listed_by(driver, name or "")
+    entries = catalogue(listing.solvers)
     try:
-        by_tag = driver.available_solvers()
-    except (minizinc.MiniZincError, KeyError, ValueError, TypeError) as error:
-        raise SolverError(f"MiniZinc could not list its solvers: {error}") from None
-    return list({id(solver): solver for group in by_tag.values() for solver in group}.values())
+        entry = first_usable(preferred, entries) if name is None else pick(name, entries)
+    except SolverError as error:
+        raise SolverError("\n".join([str(error), *listing.notes])) from None
+    return entry, listing.notes
 
 
 def catalogue(listed: Sequence[minizinc.Solver]) -> list[Entry]:
@@ -126,6 +125,12 @@ def pick(name: str, entries: Sequence[Entry]) -> Entry:
     )
 
 
+def first_usable(preferred: Sequence[str], entries: Sequence[Entry]) -> Entry:
+    """The first of these names that can run. If none can, the error says how to get the first."""
+    usable = {entry.name for entry in entries if entry.configuration}
+    return pick(next((name for name in preferred if name in usable), preferred[0]), entries)
+
+
 def bundled_configuration(known: Known, version: str, *, lasting: bool = False) -> minizinc.Solver:
     """How MiniZinc runs one of our executables: in this run, or from a registered file."""
     assert known.bundled is not None
@@ -136,7 +141,7 @@ def bundled_configuration(known: Known, version: str, *, lasting: bool = False) 
         # `python -m` imports from the current folder, which later runs should have no part in.
         folders = [folder for folder in folders if folder == home or folder != Path.cwd()]
     import_path = os.pathsep.join(map(str, dict.fromkeys([*folders, home])))
-    return _Configuration(
+    return Configuration(
         name=f"{known.title} (mpscp-mzn)",
         version=version,
         # Given a file, MiniZinc runs any registered solver with the same id, even a stale one.

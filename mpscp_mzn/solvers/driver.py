@@ -93,8 +93,11 @@ class OwnedDriver(minizinc.Driver):  # type: ignore[misc]
         read_line = process.stdout.readuntil
 
         async def overheard(separator: bytes) -> bytes:
-            line = await read_line(separator)
-            transcript.last_message = line.strip() or transcript.last_message
+            try:
+                line = transcript.hear(await read_line(separator))
+            except asyncio.IncompleteReadError as end:
+                end.partial = transcript.hear(end.partial)
+                raise
             if line.startswith(b'{"type": "error"'):
                 # The library ends MiniZinc now, which may not have saved the solver's words yet.
                 with suppress(asyncio.TimeoutError):

@@ -18,6 +18,7 @@ from mpscp_mzn.base import files
 from mpscp_mzn.errors import InputError, MpscpError, SolverError
 from mpscp_mzn.solvers.driver import OwnedDriver, StreamingInstance, minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
+from mpscp_mzn.solvers.room import CURE, Room
 from mpscp_mzn.solvers.transcript import Transcript
 
 POLL_SECONDS = 0.05
@@ -38,7 +39,7 @@ def run_job(
     try:
         temporary = tempfile.TemporaryDirectory(prefix="mpscp-mzn-", ignore_cleanup_errors=True)
     except OSError as error:
-        raise SolverError(f"Cannot make a folder for MiniZinc: {error}. Set TMPDIR.") from None
+        raise SolverError(f"Cannot make a folder for MiniZinc: {error}. {CURE}") from None
     with temporary as folder:
         run = _Run(job, Path(folder))
         thread = threading.Thread(target=run.work, name="minizinc")
@@ -69,6 +70,7 @@ class _Run:
         self._job, self._folder = job, folder
         self._transcript = Transcript(folder)
         self._driver = OwnedDriver(job.driver, folder, self._transcript)
+        self._room = Room(folder)
         self._started = time.monotonic()
         self._cut_short = self._is_flat = False
 
@@ -77,7 +79,8 @@ class _Run:
             asyncio.run(self._supervise())
         except Exception as error:
             # A process that we end can stop in the middle of a line, which is no failure.
-            self.failure = None if self._cut_short else self._explained(error)
+            if not self._cut_short and not self._transcript.timed_out:
+                self.failure = self._explained(error)
         finally:
             self.ended.set()
             self.reports.put(None)
@@ -96,6 +99,7 @@ class _Run:
         solving = asyncio.ensure_future(self._solve())
         while not solving.done() and not self.cancelled.is_set() and time.monotonic() < deadline:
             await asyncio.wait([solving], timeout=POLL_SECONDS)
+            self._room.look()
         if not solving.done():
             self._cut_short = True
             self._driver.end(force=False)
@@ -157,22 +161,26 @@ class _Run:
             )
             self.reports.put(Flattened(statistics["flatTime"], variables, constraints))
 
-    def _explained(self, error: Exception) -> MpscpError:
+    def _explained(self, error: Exception) -> MpscpError | None:
         job = self._job
         if job.includes and not self._is_flat and (said := self._transcript.error_in(job.includes)):
             return InputError(said)
+        if self._is_flat and time.monotonic() - self._started >= job.seconds:
+            return None  # At the limit MiniZinc ends the solver, and may trip on half an answer.
         cause = "" if str(error).startswith("MiniZinc stopped with") else f" {error}".rstrip()
         words = self._transcript.own_words()
         if not cause and not words:
             # MiniZinc saves output only once it has parsed it, so a bad answer may leave no words.
             cause = self._transcript.complaint()
-        code = self._driver.process and self._driver.process.returncode
+        code = self._driver.process.returncode if self._driver.process else None
         if code and code < 0 and not cause:
             cause = f" MiniZinc was ended by signal {-code}."
         if job.keep is None:
             report = "For a bug report, --keep DIR saves the model, the data and the log."
         else:
             report = f"The model, the data and the log are in {job.keep}."
+        if shortage := self._room.shortage(error, code):
+            return SolverError(f"{job.solver.title} failed. {shortage}{words}")
         return SolverError(
             f"{job.solver.title} failed.{cause}"
             + (f" It said:{words}" if words else "" if cause else " It gave no reason.")

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shlex
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,16 @@ from typing import Any
 TAIL_BYTES = 20_000
 LINES_QUOTED = 8
 LONGEST_LINE = 300
+STRAY_LINES_KEPT = 1000
+MESSAGE_START = b'{"type"'
 # The file name that MiniZinc gives for a fault in what the solver printed.
 SOLVER_OUTPUT = "solution received from solver"
 # The FlatZinc output protocol, and a warning that Debian's Gecode draws on every run.
 ROUTINE = re.compile(r"\s*$|%|\w+ = .*;$|-{10}$|={10}$|.*overrides a global constraint")
+# What MiniZinc says on every run about a .msc file that it cannot read: the file, and why.
+REFUSED_FILE = re.compile(
+    r"^Warning: error loading solver configuration from file (.*)\nError was:\n(.*)", re.MULTILINE
+)
 
 
 class Transcript:
@@ -26,6 +33,23 @@ class Transcript:
         self.command: Sequence[str] = ()
         self.last_message = b""
         """The last line of MiniZinc's JSON stream."""
+        self._stray: deque[str] = deque(maxlen=STRAY_LINES_KEPT)
+
+    def hear(self, line: bytes) -> bytes:
+        """The message in a line of MiniZinc's output, if it has one. The rest goes to the log.
+
+        A solver inside MiniZinc shares that stream. A CBC built without threads complains there.
+        """
+        stray, start, rest = line.partition(MESSAGE_START)
+        if stray.strip():
+            self._stray.append(stray.decode(errors="replace").rstrip())
+        self.last_message = (start + rest).strip() or self.last_message
+        return start + rest
+
+    @property
+    def timed_out(self) -> bool:
+        """MiniZinc calls it an error if its limit passes between flattening and solving."""
+        return (self._last_error() or {}).get("what") == "time out"
 
     @property
     def said_unknown(self) -> bool:
@@ -33,7 +57,11 @@ class Transcript:
 
     def own_words(self) -> str:
         """The last lines that are out of the ordinary, indented."""
-        lines = (_tail(self.solver_output) + "\n" + _tail(self.errors)).splitlines()
+        lines = [
+            *self._stray,
+            *_tail(self.solver_output).splitlines(),
+            *REFUSED_FILE.sub("", _tail(self.errors)).splitlines(),
+        ]
         unusual = [line[:LONGEST_LINE] for line in lines if not ROUTINE.match(line)]
         return "".join(f"\n  {line}" for line in unusual[-LINES_QUOTED:])
 
@@ -66,6 +94,7 @@ class Transcript:
             "Command": shlex.join(self.command),
             "The solver's output": _tail(self.solver_output, 100 * TAIL_BYTES),
             "Standard error": _tail(self.errors, 100 * TAIL_BYTES),
+            "Stray lines in MiniZinc's output": "\n".join(self._stray),
             "MiniZinc's last message": self.last_message.decode(errors="replace"),
         }
         return "".join(f"== {title}\n{text.strip()}\n\n" for title, text in sections.items())

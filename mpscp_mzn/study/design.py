@@ -59,6 +59,10 @@ class Run:
     def key(self) -> str:
         return fingerprint(self.description())
 
+    @property
+    def minizinc(self) -> str | None:
+        return None if self.conditions.minizinc is None else str(self.conditions.minizinc)
+
     def options(self) -> list[str]:
         """The options of `solve` for this run."""
         model = {

@@ -19,7 +19,7 @@ from mpscp_mzn.study.store import Store
 def begin(store: Store, runs: Sequence[Run], pool: Pool) -> list[Run]:
     """Make these runs the folder's study, and return those that have no usable result yet."""
     solvers = sorted({run.configuration.solver for run in runs})
-    surveys = pool.on_each_worker(partial(software.survey, solvers, _minizinc(runs[0])))
+    surveys = pool.on_each_worker(partial(software.survey, solvers, runs[0].minizinc))
     store.begin([run.key for run in runs], [each for survey in surveys for each in survey])
     # A failure may have been bad luck, so it is tried again.
     return [run for run in runs if (row := store.row(run.key)) is None or row.status == "failed"]
@@ -46,14 +46,10 @@ def complete(
 def execute(run: Run, abandoned: Callable[[], bool]) -> dict[str, Any]:
     """This is what a worker does."""
     conditions = run.conditions
-    versions = software.versions(run.configuration.solver, _minizinc(run))
+    versions = software.versions(run.configuration.solver, run.minizinc)
     command = ["mpscp_mzn", "solve", "--json", "--method=exact", *run.options()]
     measured = measure(command, run.instance, conditions.seconds, conditions.threads, abandoned)
     return _record(run, measured, versions, software.machine())
-
-
-def _minizinc(run: Run) -> str | None:
-    return None if run.conditions.minizinc is None else str(run.conditions.minizinc)
 
 
 def _record(

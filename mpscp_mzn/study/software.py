@@ -15,8 +15,9 @@ import psutil
 import mpscp_mzn
 from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.errors import SolverError
-from mpscp_mzn.solvers.catalogue import catalogue, listed_by
+from mpscp_mzn.solvers.catalogue import catalogue
 from mpscp_mzn.solvers.driver import find_minizinc
+from mpscp_mzn.solvers.listing import listed_by
 
 # A change to how results are shown does not change them.
 PRESENTATION = {"cli", "study", "views"}
@@ -34,6 +35,12 @@ def versions(solver: str, minizinc: str | None) -> dict[str, str]:
     """What is missing is left out: the run itself will say so, with the cure."""
     common, solvers = _installed(minizinc)
     return common | solvers.get(solver, {})
+
+
+def skipped_solvers(minizinc: str | None) -> list[str]:
+    with suppress(SolverError):
+        return listed_by(find_minizinc(minizinc)).notes
+    return []
 
 
 def machine() -> dict[str, str]:
@@ -60,7 +67,7 @@ def _installed(minizinc: str | None) -> tuple[dict[str, str], dict[str, dict[str
     with suppress(SolverError):
         driver = find_minizinc(minizinc)
         common["minizinc_version"] = ".".join(map(str, driver.parsed_version))
-        for entry in catalogue(listed_by(driver)):
+        for entry in catalogue(listed_by(driver).solvers):
             if entry.configuration is not None:
                 facts = {"solver_origin": entry.origin, "solver_version": entry.version}
                 for name in (entry.name, *entry.aliases):

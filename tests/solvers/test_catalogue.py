@@ -10,8 +10,9 @@ from importlib import metadata
 import pytest
 
 from mpscp_mzn.errors import SolverError
-from mpscp_mzn.solvers.catalogue import catalogue, listed_by, pick
+from mpscp_mzn.solvers.catalogue import catalogue, first_usable, pick
 from mpscp_mzn.solvers.driver import find_minizinc
+from mpscp_mzn.solvers.listing import listed_by
 
 UNKNOWN = "<unknown version>"
 
@@ -77,7 +78,7 @@ def discover(tmp_path):
             f"*--solvers-json*) printf %s {shlex.quote(text)} ;;\nesac\n"
         )
         program.chmod(0o755)
-        return catalogue(listed_by(find_minizinc(tmp_path)))
+        return catalogue(listed_by(find_minizinc(tmp_path)).solvers)
 
     return entries_of
 
@@ -145,6 +146,13 @@ def test_a_bundled_solver_without_its_package_names_the_cure(discover, monkeypat
     monkeypatch.setattr(metadata, "version", not_installed)
     with pytest.raises(SolverError, match="-m pip install highspy"):
         pick("highs", discover(DEBIAN))
+
+
+def test_the_first_usable_of_the_preferred_solvers(discover):
+    entries = discover(ABSENT)
+    assert first_usable(["cplex", "gecode", "ortools", "cbc"], entries).name == "ortools"
+    with pytest.raises(SolverError, match="Gecode cannot run here"):
+        first_usable(["gecode", "cplex"], entries)
 
 
 def test_a_release_that_is_too_old_is_refused(discover):

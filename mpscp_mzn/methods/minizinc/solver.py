@@ -35,11 +35,8 @@ class MiniZincSolver:
         """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
         self._options = options
         self._driver = find_minizinc(options.minizinc)
-        listed = catalogue.listed_by(self._driver)
-        name = options.solver
-        if name is None:
-            name = DEFAULT_SOLVERS[options.model.formulation]
-        self._solver = catalogue.pick(name, catalogue.catalogue(listed))
+        preferred = DEFAULT_SOLVERS[options.model.formulation], "highs", "cbc", "ortools", "gecode"
+        self._solver, self._skipped = catalogue.choose(self._driver, options.solver, preferred)
         self._dialect: Dialect = self._solver.dialect
         self._units: Dialect = self._dialect
         if options.model.includes:
@@ -57,6 +54,8 @@ class MiniZincSolver:
         statistics.solver_origin = self._solver.origin
         statistics.solver_version = self._solver.version
         statistics.minizinc_version = ".".join(map(str, self._driver.parsed_version))
+        for note in self._skipped:
+            best.note(note)
         if not self._is_parallel and (self._options.threads or 1) > 1:
             best.note(f"This build of {self._solver.title} runs on one thread.")
 
