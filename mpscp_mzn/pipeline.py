@@ -37,6 +37,8 @@ def run(
 ) -> Solution:
     """`start` is a saved plan for this network, or for an earlier state of it."""
     work = Work(network, options, clock, options.method_for(network, is_update=start is not None))
+    if work.rules is not None:
+        return work.solution()
     if start is not None:
         from mpscp_mzn.methods.local.refit import take_up
 
@@ -77,6 +79,8 @@ def _take(work: Work, steps: list[Step]) -> None:
 def model_data(network: Network, options: SolveOptions, clock: Clock) -> ModelData:
     """The model's data. Nothing branches here, so the search is left to the model."""
     work = Work(network, options, clock)
+    if work.rules is not None:
+        raise InputError("The model does not hold the planning rules yet.")
     _take(work, [] if options.model.formulation == "paper" else [reduce, relax])
     if (data := data_of(work)) is None:
         raise InputError("Time ran out before the data was ready. Raise --time-limit.")

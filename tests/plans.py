@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpscp_mzn.checking.working_links import routes_at
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.lengths import earth_centred
 from mpscp_mzn.problem.network import Network
@@ -25,6 +26,7 @@ def plan_of(network, *, gap=0.0, **fields):
     total = float(powers_for(network, tree).sum())
     usual = {
         "root": 0,
+        "checker": routes_at,
         "lower_bound": total * (1 - gap),
         "mst_power": total,
         "found_by": "solver",

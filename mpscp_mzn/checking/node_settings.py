@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Bools, Floats
+from mpscp_mzn.base.arrays import Bools, Floats, Nodes
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.problem.lengths import METRES_IN
 from mpscp_mzn.problem.network import CAP_SLACK, Network
@@ -61,10 +61,25 @@ def read_settings(network: Network, nodes: Sequence[SavedNode | None]) -> NodeSe
     return NodeSettings(
         reach=reach,
         cost=cost,
-        above_cap=at_least > _caps(network),
+        above_cap=at_least > highest_settings(network),
         off_level=np.array([not all(reading.on_level for reading in node) for node in readings]),
         ambiguous=at_least > reach,
     )
+
+
+def needed_setting(network: Network, senders: Nodes, receivers: Nodes) -> Floats:
+    dbm = network.dbm(senders, receivers)
+    return network.power(senders, receivers) if dbm is None else dbm
+
+
+def settings_for(network: Network, powers: Floats) -> Floats:
+    """The settings that these powers pay for, with room for a rounding error."""
+    budget, powers = network.budget, powers * CAP_SLACK
+    if budget is None:
+        return powers
+    if not budget.currents:
+        return decibel_milliwatts(powers)
+    return np.array([-np.inf, *budget.levels])[np.searchsorted(budget.currents, powers, "right")]
 
 
 def _readings(node: SavedNode, budget: LinkBudget | None) -> list[Reading]:
@@ -123,7 +138,7 @@ def _cost(setting: Floats, budget: LinkBudget | None) -> Floats:
     return np.where(setting > -np.inf, np.interp(setting, budget.levels, budget.currents), 0)
 
 
-def _caps(network: Network) -> Floats:
+def highest_settings(network: Network) -> Floats:
     """Each node's highest setting. A cap on range allows what a link of that length needs."""
     budget, kappa = network.budget, network.kappa
     ranges = network.max_range * CAP_SLACK

@@ -21,7 +21,11 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in inspect.signature(command).parameters.values():
         group = parameter.annotation
         if isinstance(group, type) and issubclass(group, Options):
-            members = [each for each in group.declared(command.__name__) if each.option]
+            members = [
+                each
+                for each in group.declared(command.__name__)
+                if each.option and not each.option.is_python_only
+            ]
             groups[parameter.name] = group, [member.name for member in members]
             flat.extend(map(_parameter, members))
         else:

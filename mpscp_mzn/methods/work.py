@@ -9,8 +9,14 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any, TypeVar
 
+import numpy as np
+
+from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.base.stopping import Stop
+from mpscp_mzn.checking.common_setting import common_setting
+from mpscp_mzn.checking.needed_links import cheapest_first
+from mpscp_mzn.checking.working_links import routes_at
 from mpscp_mzn.errors import SolverError
 from mpscp_mzn.methods.best_so_far import BestSoFar, Listener
 from mpscp_mzn.methods.earlier import Earlier
@@ -18,7 +24,7 @@ from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.solution import Method, Solution
-from mpscp_mzn.problem.spanning import quick_bound
+from mpscp_mzn.problem.spanning import powers_for, quick_bound
 
 Shared = TypeVar("Shared")
 
@@ -27,22 +33,28 @@ SOLVER_SHARE, SOLVER_SECONDS = 0.25, 15
 
 
 class Work:
-    """What the steps of a run are given. It starts with the spanning tree's plan and bound."""
+    """What the steps of a run are given. It starts with a quick plan and bound."""
 
     def __init__(
         self, network: Network, options: SolveOptions, clock: Clock, method: Method = "exact"
     ) -> None:
-        """Raises InfeasibleError if the network falls apart."""
-        self.network, self.options, self.clock = network, options, clock
-        self.method = method
-        self.root = options.root_in(network)
+        """Raises InfeasibleError if the network falls apart, or no plan meets the rules."""
+        self.options, self.clock, self.method = options, clock, method
+        self.rules = rules = options.rules_in(network)
+        self.root = options.root_in(network) if rules is None else rules.root
         options.check_size(network)
-        self.minimum_tree = feasibility.spanning_tree(network)
-        is_constrained = bool(options.model.includes)
-        self.best = BestSoFar(
-            network, self.minimum_tree, clock, options.gap, is_constrained=is_constrained
-        )
-        self.best.offer_bound(quick_bound(network, self.minimum_tree), "spanning tree")
+        has_gateways = rules is not None and bool(rules.is_gateway.any())
+        tree = feasibility.spanning_tree(network, may_fall_apart=has_gateways)
+        self.common = common_setting(network, rules, tree)
+        """The lowest setting that meets the rules, with a plan that keeps to it."""
+        self.network = self.uncapped_network = network
+        self.highest_power: float | None = None
+        if options.minimizes_highest(network):
+            self.network = network.capped_at(self.common.setting)
+            self.highest_power = self.common.power
+        self.minimum_tree = tree[np.isfinite(self.network.power(tree, tree[:, ::-1])).all(axis=1)]
+        """Of `network`. With several gateways it may be a forest."""
+        self.best = self._first_plan_and_bound(tree)
         self.earlier: Earlier | None = None
         self.solver = ""
         """The name that the result gives for it."""
@@ -58,6 +70,22 @@ class Work:
     def should_stop(self) -> bool:
         """For the steps that come before the MiniZinc solver, and leave it some of the time."""
         return self.best.finished or self.is_overtaken() or self.clock.remaining <= self.reserve
+
+    def _first_plan_and_bound(self, uncapped_tree: Ints) -> BestSoFar:
+        network, rules, tree = self.network, self.rules, self.minimum_tree
+        is_constrained = bool(self.options.model.includes)
+        best = BestSoFar(
+            network, tree, self.clock, self.options.gap, is_constrained=is_constrained, rules=rules
+        )
+        best.mst_power = math.fsum(powers_for(self.uncapped_network, uncapped_tree))
+        best.notes += self.options.notes_on(network, rules)
+        if rules is not None:
+            best.offer_powers(powers_for(network, self.common.links), "heuristic")
+            # Every plan joins each node to a gateway, and need not join the gateways.
+            tree = cheapest_first(network, tree)
+            tree = tree[rules.forest_among(tree)]
+        best.offer_bound(quick_bound(network, tree), "spanning tree")
+        return best
 
     def shared(self, make: Callable[[Work], Shared]) -> Shared:
         """What several steps need. The first to ask makes it, so they can come in any order."""
@@ -95,8 +123,13 @@ class Work:
                 "Allow more time, or try another --solver."
             )
         solution = Solution(
-            network=self.network,
+            network=self.uncapped_network,
             tree=best.tree,
+            spare=best.spare,
+            rule_set=self.rules,
+            checker=routes_at,
+            common_power=self.common.total,
+            highest_power=self.highest_power,
             last_reached=best.last_reached,
             root=self.root,
             lower_bound=best.bound,

@@ -41,9 +41,12 @@ class ReadOptions(Options):
         str | None, Option(RADIO, "NAME", "Preset levels: cc2420, cc2538, nrf52840 or sx1276.")
     ] = None
     max_dbm: Annotated[float | None, Option(RADIO, "DBM", "No node is set higher.")] = None
-    minimize: Annotated[str, Option(RADIO, "WHAT", "power, or the preset's supply current.")] = (
-        "power"
-    )
+    minimize: Annotated[
+        str,
+        Option(
+            RADIO, "WHAT", "power, the preset's supply current, or max: the highest power first."
+        ),
+    ] = "power"
 
     format: Annotated[
         str | None,

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, cast
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import CutList, ModelChoice, choose_model
-from mpscp_mzn.options.declaration import Option, Options
+from mpscp_mzn.options.declaration import Option
+from mpscp_mzn.options.rules import RuleOptions
 
 if TYPE_CHECKING:
     from mpscp_mzn.problem.network import Network
@@ -38,7 +39,7 @@ PAPER_NODE_LIMIT = 300
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveOptions(Options):
+class SolveOptions(RuleOptions):
     default_formulation: ClassVar[str] = "strong"
 
     solver: Annotated[
@@ -115,10 +116,6 @@ class SolveOptions(Options):
             MODEL, "FILE.mzn", "Add your own MiniZinc constraints. May repeat.", SOLVE, repeats=True
         ),
     ] = ()
-    root: Annotated[
-        str | int | None,
-        Option(MODEL, "ID", "Root of the broadcast tree. Default: the first node."),
-    ] = None
 
     method: Annotated[
         str,
@@ -208,15 +205,6 @@ class SolveOptions(Options):
                 f"The paper formulation takes at most {PAPER_NODE_LIMIT} nodes, and this network "
                 f"has {len(network)}. Use --formulation strong."
             )
-
-    def root_in(self, network: "Network") -> int:
-        if self.root is None:
-            return 0
-        if (root := str(self.root)) not in network.ids:
-            raise InputError(
-                f"The root {root!r} is not a node's id. The first id is {network.ids[0]!r}."
-            )
-        return network.ids.index(root)
 
 
 @dataclass(frozen=True, kw_only=True)

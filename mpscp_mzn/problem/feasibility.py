@@ -18,10 +18,10 @@ IDS_SHOWN = 20
 ALL_PAIRS_UP_TO = 1000
 
 
-def spanning_tree(network: Network) -> Ints:
-    """The minimum spanning tree. Raises InfeasibleError if the network falls apart."""
+def spanning_tree(network: Network, *, may_fall_apart: bool = False) -> Ints:
+    """The minimum spanning tree. Raises InfeasibleError if the network falls apart and may not."""
     forest = minimum_forest(network)
-    if len(forest) < len(network) - 1:
+    if len(forest) < len(network) - 1 and not may_fall_apart:
         raise _split_error(network, forest)
     _refuse_underflow(network, forest)
     return forest
@@ -48,7 +48,7 @@ def _split_error(network: Network, forest: Ints) -> InfeasibleError:
     group = trees.components(len(network), forest)
     in_largest = group == np.bincount(group).argmax()
     cut_off = np.flatnonzero(~in_largest).tolist()
-    best_tree = minimum_forest(_stepless(network.uncapped()))
+    best_tree = minimum_forest(stepless(network.uncapped()))
     lacking = np.full(len(network), np.inf)
     if network.budget is not None:
         lacking = _decibels_lacking(network, np.vstack([forest, best_tree]), in_largest.argmax())
@@ -66,7 +66,7 @@ def _split_error(network: Network, forest: Ints) -> InfeasibleError:
     )
 
 
-def _stepless(network: Network) -> Network:
+def stepless(network: Network) -> Network:
     """The same network with radios that take any setting, however high."""
     if network.budget is None:
         return network
@@ -83,7 +83,7 @@ def _decibels_lacking(network: Network, likely_links: Ints, anchor: np.intp) -> 
     links = likely_links
     if count <= ALL_PAIRS_UP_TO:
         links = np.column_stack(np.triu_indices(count, 1))
-    loud = _stepless(replace(network, max_power=np.full(count, np.inf)))
+    loud = stepless(replace(network, max_power=np.full(count, np.inf)))
     needed = loud.dbm(links, links[:, ::-1])
     assert needed is not None
     short = (needed - _highest_settings(network)[links]).max(axis=1)
@@ -112,6 +112,11 @@ def _cure(network: Network, tree: Ints) -> str:
     """A minimum spanning tree also has the least dearest link, so that link sets the cap."""
     if len(tree) < len(network) - 1:
         return "No two-way link joins them at any power."
+    return cap_for(network, tree, "connects them")
+
+
+def cap_for(network: Network, tree: Ints, purpose: str) -> str:
+    """Advice on the caps that would let these links work."""
     uncapped, ends = network.uncapped(), (tree, tree[:, ::-1])
     needs = []
     lengths, settings = uncapped.distance(*ends), uncapped.dbm(*ends)
@@ -126,14 +131,14 @@ def _cure(network: Network, tree: Ints) -> str:
     elif settings.max() > decibel_milliwatts(network.max_power).min() + DB_SLACK:
         power = 10 ** (settings.max() / 10)
         needs.append(f"--max-dbm={_rounded_up(settings.max())} (--max-power {_rounded_up(power)})")
-    cure = f"The smallest cap that connects them is {' with '.join(needs)}"
+    cure = f"The smallest cap that {purpose} is {' with '.join(needs)}"
     if any((caps != caps[0]).any() for caps in (network.max_power, network.max_range)):
         return f"{cure}, if the caps of single nodes allow as much."
     return f"{cure}."
 
 
 def _beyond_the_radio(uncapped: Network, tree: Ints) -> str:
-    needed = _stepless(uncapped).dbm(tree, tree[:, ::-1])
+    needed = stepless(uncapped).dbm(tree, tree[:, ::-1])
     assert needed is not None
     assert uncapped.budget is not None
     return (

@@ -152,6 +152,11 @@ class Network:
         unlimited = np.full(len(self), np.inf)
         return replace(self, max_power=unlimited, max_range=unlimited)
 
+    def capped_at(self, setting: float) -> Network:
+        """The same network with no node above this dBm or, with no link budget, this power."""
+        cap = setting if self.budget is None else 10 ** (setting / 10)
+        return replace(self, max_power=np.minimum(self.max_power, cap))
+
     @cached_property
     def _has_power_caps(self) -> bool:
         return bool(np.isfinite(self.max_power).any())

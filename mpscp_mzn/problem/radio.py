@@ -74,8 +74,10 @@ def link_budget(
     minimize: str,
 ) -> LinkBudget | None:
     """Check the radio options against each other. None if they ask for no link budget."""
-    if minimize not in ("power", "current"):
-        raise InputError(f"--minimize takes power or current, not {minimize!r}.")
+    if minimize not in ("power", "current", "max"):
+        raise InputError(
+            f"--minimize takes power or current for the total, or max, not {minimize!r}."
+        )
     figures = {
         "--sensitivity": sensitivity,
         "--margin": margin or None,

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from itertools import compress
+from typing import Any, Literal
 
-from mpscp_mzn.base.arrays import Bools
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Ints
+from mpscp_mzn.graphs import trees
 
 Survive = Literal["link", "node"]
 
@@ -17,7 +22,90 @@ class Rules:
     is_gateway: Bools
     is_leaf: Bools
     root: int
-    """Where hops are counted from if there is no gateway. It may be a leaf."""
+    """Where hops are counted from if there is no gateway. It may be a leaf. Else a gateway."""
     survive: Survive | None = None
     min_neighbours: int = 0
     max_hops: int | None = None
+
+    @classmethod
+    def none(cls, count: int, root: int = 0) -> Rules:
+        """The plain problem, in which every two nodes need a route and no more."""
+        nobody = np.zeros(count, dtype=bool)
+        return cls(is_gateway=nobody, is_leaf=nobody, root=root)
+
+    @property
+    def ends(self) -> Ints:
+        """The nodes that hops are counted from, which have no parent."""
+        return np.flatnonzero(self.is_gateway) if self.is_gateway.any() else np.array([self.root])
+
+    @property
+    def roles(self) -> list[str]:
+        return list(
+            np.select([self.is_gateway, self.is_leaf], ["gateway", "leaf"], "relay").tolist()
+        )
+
+    def neighbours_among(self, links: Ints) -> Ints:
+        """How many of these distinct links each node has to nodes that are not leaves."""
+        return np.bincount(links[~self.is_leaf[links[:, ::-1]]], minlength=len(self.is_leaf))
+
+    def forest_among(self, links: Ints) -> Ints:
+        """The positions of the links that close no cycle, if all gateways count as one node."""
+        cable = np.column_stack([self.ends[:-1], self.ends[1:]])
+        kept = trees.forest_among(len(self.is_leaf), np.vstack([cable, links]))
+        return kept[len(cable) :] - len(cable)
+
+    def hung_from_one_top(self, forest: Ints) -> tuple[list[int], list[int]]:
+        """`trees.orient`, from one further node that stands above the root or all the gateways."""
+        top = len(self.is_leaf)
+        cable = np.column_stack([np.full(len(self.ends), top), self.ends])
+        return trees.orient(top + 1, np.vstack([cable, forest]), top)
+
+    def keywords(self, ids: Sequence[str]) -> dict[str, Any]:
+        """The rules in force, as the keywords of `solve` that ask for them."""
+        has_root = self.max_hops is not None and not self.is_gateway.any()
+        keywords = {
+            "gateway": list(compress(ids, self.is_gateway)),
+            "leaf": list(compress(ids, self.is_leaf)),
+            "survive": self.survive,
+            "min_neighbours": self.min_neighbours,
+            "max_hops": self.max_hops,
+            "root": ids[self.root] if has_root else None,
+        }
+        return {name: value for name, value in keywords.items() if value}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Routes:
+    """What the checker finds in a plan. The arrays but `critical_links` have an entry per node."""
+
+    rules: Rules
+    hops: Ints
+    """-1 for a node with no route to a gateway, or to the root."""
+    cut_off: Bools
+    critical: Bools
+    critical_links: Ints
+    """The links whose failure would leave a node without a route."""
+    neighbours: Ints
+    """Exact where there are too few."""
+
+    @property
+    def too_far(self) -> Bools:
+        return self.hops > (self.rules.max_hops or len(self.hops))
+
+    @property
+    def too_few_neighbours(self) -> Bools:
+        return (self.neighbours < self.rules.min_neighbours) & ~self.rules.is_gateway
+
+    @property
+    def must_not_fail(self) -> Bools:
+        """The critical nodes, if the rules allow none."""
+        return self.critical & (self.rules.survive == "node")
+
+    @property
+    def links_that_must_not_fail(self) -> Ints:
+        return self.critical_links[: None if self.rules.survive else 0]
+
+    @property
+    def meet_the_rules(self) -> bool:
+        faulty = self.cut_off | self.too_far | self.too_few_neighbours | self.must_not_fail
+        return not faulty.any() and not len(self.links_that_must_not_fail)

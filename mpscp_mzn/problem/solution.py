@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.base.arrays import Bools, Floats, Ints
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Routes, Rules
 
 FORMAT = 1
 OPTIMAL_GAP = 1e-6
@@ -55,11 +56,20 @@ def quantity_of(network: Network) -> str:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
-    """What `solve` returns. Powers and totals are worked out from the tree and the input alone."""
+    """What `solve` returns. Powers and totals are worked out from the links and the input alone."""
 
     network: Network
     tree: Ints = field(repr=False)
+    """With several gateways, one tree for each."""
+    spare: Ints = field(default_factory=lambda: trees.as_links([]), repr=False)
     root: int = field(repr=False)
+    rule_set: Rules | None = field(default=None, repr=False)
+    checker: Callable[[Network, Rules, Floats], Routes] = field(repr=False)
+    """Finds the weak points from the powers, once they are asked for."""
+    common_power: float | None = None
+    """The total if all nodes had the lowest setting that meets the rules, unless a cap bars it."""
+    highest_power: float | None = None
+    """Under `--minimize max`: the least that the highest power can be."""
     lower_bound: float
     mst_power: float
     found_by: FoundBy
@@ -82,9 +92,11 @@ class Solution:
     """A node that each node must reach, if the user's constraints ask more than the tree does."""
 
     def __post_init__(self) -> None:
-        count = len(self.network)
-        reached, _ = trees.orient(count, self.tree, self.root)
-        if len(self.tree) != count - 1 or len(reached) != count:
+        children = len(self.network) - len(self._rules.ends)
+        if (
+            len(self.tree) != children
+            or sum(each >= 0 for each in self._parent_numbers) != children
+        ):
             raise ValueError("The plan's links are not a spanning tree.")
         if not np.isfinite(self.powers).all():
             raise ValueError("The plan uses a link that the network does not have.")
@@ -96,7 +108,7 @@ class Solution:
 
     @cached_property
     def dbm(self) -> Floats | None:
-        """Each node's setting in dBm, or None with no link budget. A lone node's is -infinity."""
+        """Each node's setting in dBm, or None with no link budget. A silent one's is -infinity."""
         needed = self.network.dbm(*self._arcs)
         return None if needed is None else self._largest(needed, -np.inf)
 
@@ -109,7 +121,8 @@ class Solution:
     @cached_property
     def _arcs(self) -> tuple[Ints, Ints]:
         """Each sender, and a receiver that it must reach."""
-        senders, receivers = self.tree.ravel(), self.tree[:, ::-1].ravel()
+        links = np.vstack([self.tree, self.spare])
+        senders, receivers = links.ravel(), links[:, ::-1].ravel()
         if self.last_reached is None:
             return senders, receivers
         everyone = np.arange(len(self.network))
@@ -122,12 +135,49 @@ class Solution:
 
     @cached_property
     def parents(self) -> list[str | None]:
-        """Each node's parent in the broadcast tree, by id. The root has None."""
+        """Each node's parent in the broadcast tree, by id. The root or a gateway has None."""
         return [None if parent < 0 else self.network.ids[parent] for parent in self._parent_numbers]
 
     @cached_property
     def _parent_numbers(self) -> list[int]:
-        return trees.orient(len(self.network), self.tree, self.root)[1]
+        top = len(self.network)
+        parents = self._rules.hung_from_one_top(self.tree)[1]
+        return [-1 if parent == top else parent for parent in parents[:top]]
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return self.rule_set or Rules.none(len(self.network), self.root)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return self.checker(self.network, self._rules, self.powers)
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The rules that were in force, as keywords of `solve`."""
+        goal = {} if self.highest_power is None else {"minimize": "max"}
+        return self._rules.keywords(self.network.ids) | goal
+
+    @property
+    def roles(self) -> list[str]:
+        """Each node's role: gateway, relay or leaf."""
+        return self._rules.roles
+
+    @property
+    def hops(self) -> Ints:
+        """The length of each node's shortest route to a gateway, or to the root."""
+        return self.routes.hops
+
+    @property
+    def critical(self) -> Bools:
+        """Whether each node's failure would leave another without a route."""
+        return self.routes.critical
+
+    @property
+    def spare_links(self) -> list[tuple[str, str]]:
+        """Further working links. Together with `links` they meet the rules."""
+        ids = self.network.ids
+        return [(ids[one], ids[other]) for one, other in self.spare.tolist()]
 
     @property
     def links(self) -> list[tuple[str, str]]:
@@ -170,6 +220,7 @@ class Solution:
             "lower_bound": float(self.lower_bound),
             "gap": float(self.gap),
             "mst_power": float(self.mst_power),
+            "common_power": self.common_power,
             "power_unit": self.network.power_unit,
             "length_unit": self.network.length_unit,
             "kappa": self.network.kappa,
@@ -215,11 +266,13 @@ class Solution:
         links = [list(link) for link in self.links]
         changes = {"changed": self.changed, "removed": self.removed}
         return self.summary() | {
+            "rules": self.rules,
             "options": dict(self.options),
             "statistics": asdict(self.statistics),
             **{name: list(ids) for name, ids in changes.items() if ids is not None},
             "nodes": self.node_records(),
             "links": links,
+            "spare_links": [list(link) for link in self.spare_links],
         }
 
 
