@@ -74,6 +74,8 @@ RIVAL = Path(__file__).resolve().with_name("rival.py")
 TIME_OUTS = "Where runs timed out, the true mean is above the figure."
 
 Call = tuple[Instance, tuple[str, ...]]
+# Each formulation as `solve` runs it by default.
+PRESOLVE = {"paper": "reduce", "strong": "full"}
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ class Bench:
         runs: list[Run] = options.runs(
             [], ReadOptions(kappa=4.0), Conditions(time_limit=self.time_limit)
         )
+        runs = [run.at_level(PRESOLVE[run.configuration.model.formulation]) for run in runs]
         if len({run.configuration.solver for run in runs}) > 1:
             raise InputError("A table is measured on one solver. Give --solver one name.")
         store = Store(self.folder)
@@ -211,6 +214,7 @@ def table_three(bench: Bench) -> tuple[list[Table], list[Row]]:
         f"scaled to, a 600 MHz Duron, so compare methods, not machines. {conditions} Althaus et "
         f"al.'s method is benchmarks/rival.py on PySCIPOpt {metadata.version('pyscipopt')}."
     )
+    whole += " Strong runs at --presolve full."
     search = "The same runs, counting only presolve and the solver, with its start-up."
     tables = [
         table("whole commands", lambda row: row.wall_seconds, whole),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,6 +27,11 @@ if TYPE_CHECKING:
     from mpscp_mzn.study.store import Store
 
 CONTRADICTED = 1
+CARRIED_ON = (
+    "This study was begun before there was --presolve. It goes on as it began, at full for strong "
+    "and reduce for paper, and its finished runs are kept although the software has changed. "
+    "To measure afresh, give --presolve."
+)
 
 
 @with_option_groups
@@ -46,7 +52,7 @@ def compare(
     conditions: Conditions,
     reading: ReadOptions,
 ) -> None:
-    """Compare solvers, formulations and cuts on many networks, and write a report.
+    """Compare solvers, formulations, cuts and presolve on many networks, and write a report.
 
     Examples:
       mpscp-mzn compare a.csv b.csv -o study
@@ -55,6 +61,7 @@ def compare(
     from mpscp_mzn.cli.compare_display import print_json, print_summary
     from mpscp_mzn.study.report import FILES, write_report
     from mpscp_mzn.study.report.findings import findings_of
+    from mpscp_mzn.study.runner import first_released
     from mpscp_mzn.study.store import Store
 
     store, clock, lost = Store(output), Clock(), None
@@ -65,6 +72,9 @@ def compare(
     else:
         runs = study.runs(files or [], reading, conditions)
         store.claim(FILES)
+        if not study.presolve and (older := first_released(store, runs)):
+            runs = older
+            print_notes([CARRIED_ON])
         print_notes(_notes_on(runs, study))
         with stopping_on_signals(clock), _pool(study, clock) as pool:
             lost = _run(store, runs, pool, clock)
@@ -105,10 +115,11 @@ def _run(store: "Store", runs: "list[Run]", pool: "Pool", clock: Clock) -> Solve
     print_notes(f"{file} is damaged, so its run is repeated." for file in sorted(store.damaged))
     if saved := len(runs) - len(missing):
         print_notes([f"Reusing {counted(saved, 'saved run')}; {len(missing)} to go."])
+    has_levels = len({run.configuration.presolve for run in runs if run.records_presolve}) > 1
     try:
         with study_progress(saved, len(runs)) as finished:
             for row in complete(store, missing, pool, lambda: clock.stopped):
-                finished(row)
+                finished(replace(row, labels_level=has_levels))
     except SolverError as error:
         return error
     return None

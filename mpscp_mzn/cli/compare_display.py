@@ -78,7 +78,7 @@ def print_json(findings: Findings) -> None:
         "planned": findings.planned,
         "summary": [asdict(score) for score in findings.summary.scores],
         "contradictions": list(map(str, findings.contradictions)),
-        "runs": [asdict(row) | {"plan_from": row.plan_from} for row in findings.rows],
+        "runs": [row.columns() for row in findings.rows],
     }
     print(json.dumps(result, indent=1))
 

@@ -48,6 +48,15 @@ class StudyOptions(Options):
             STUDY, "LIST", "One set of the paper's cuts, such as 12,13. May repeat.", repeats=True
         ),
     ] = ()
+    presolve: Annotated[
+        Words,
+        Option(
+            STUDY,
+            "LEVEL",
+            "What runs before the solver: reduce, cuts, full or auto. May repeat. Default: reduce.",
+            repeats=True,
+        ),
+    ] = ()
     jobs: Annotated[int | None, Option(STUDY, "N", "Runs at a time. Default: 1.")] = None
     scheduler: Annotated[
         str | None, Option(STUDY, "ADDRESS", "Send the runs to this Dask scheduler's workers.")
@@ -56,7 +65,7 @@ class StudyOptions(Options):
     def runs(self, files: list[str], reading: ReadOptions, conditions: Conditions) -> "list[Run]":
         from mpscp_mzn.study.design import configurations, plan
 
-        chosen = configurations(self.solver, self.formulation, self.cuts)
+        chosen = configurations(self.solver, self.formulation, self.cuts, self.presolve)
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"--jobs must be 1 or more, not {self.jobs}.")
         if self.jobs is not None and self.scheduler is not None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from mpscp_mzn.errors import InputError
@@ -15,11 +16,17 @@ from mpscp_mzn.options.solving import Conditions
 from mpscp_mzn.solvers.catalogue import KNOWN
 from mpscp_mzn.study.instances import Instance
 
+# The most search is left to the solver, which is what a study compares.
+DEFAULT_PRESOLVE = "reduce"
+# Release 0.1.0 had no --presolve, and worked at these levels.
+UNRECORDED_PRESOLVE = {"strong": "full", "paper": "reduce"}
+
 
 @dataclass(frozen=True)
 class Configuration:
     solver: str
     model: ModelChoice
+    presolve: str = DEFAULT_PRESOLVE
 
     @property
     def cuts(self) -> str:
@@ -36,13 +43,24 @@ class Run:
     instance: Instance
     configuration: Configuration
     conditions: Conditions
+    records_presolve: bool = True
+
+    def at_level(self, presolve: str) -> Run:
+        return replace(self, configuration=replace(self.configuration, presolve=presolve))
+
+    def as_first_released(self) -> Run:
+        """The same run as release 0.1.0 made it, under the key that it had there."""
+        level = UNRECORDED_PRESOLVE[self.configuration.model.formulation]
+        return replace(self.at_level(level), records_presolve=False)
 
     def description(self) -> dict[str, Any]:
         """All that the user chose. MiniZinc counts by its version, not by its path."""
         further = self.conditions.given()
         for name in ("time_limit", "threads", "seed"):
             further.pop(name, None)
-        return ({"solve_options": further} if further else {}) | {
+        return {
+            **({"solve_options": further} if further else {}),
+            **({"presolve": self.configuration.presolve} if self.records_presolve else {}),
             "instance": self.instance.name,
             "nodes": self.instance.nodes,
             "sha256": self.instance.sha256,
@@ -69,6 +87,7 @@ class Run:
             "solver": self.configuration.solver,
             "formulation": self.configuration.model.formulation,
             "cuts": self.configuration.cuts or None,
+            "presolve": self.configuration.presolve,
         }
         shared = {
             name: getattr(self.conditions, name) for name, *_ in Conditions.declared("compare")
@@ -85,10 +104,14 @@ def plan(
 
 
 def configurations(
-    solvers: Sequence[str], formulations: Sequence[str], cut_sets: Sequence[str]
+    solvers: Sequence[str],
+    formulations: Sequence[str],
+    cut_sets: Sequence[str],
+    levels: Sequence[str] = (),
 ) -> list[Configuration]:
     models = _models(formulations, cut_sets)
-    return [Configuration(name, model) for name in _solver_names(solvers) for model in models]
+    axes = product(_solver_names(solvers), models, _levels(levels))
+    return [Configuration(*choices) for choices in axes]
 
 
 def command_options(options: Mapping[str, object]) -> list[str]:
@@ -114,6 +137,12 @@ def _models(formulations: Sequence[str], cut_sets: Sequence[str]) -> list[ModelC
         takes_cuts = cut_sets and (name == "paper" or "paper" not in names)
         models += [choose_model(name, cuts, name) for cuts in (cut_sets if takes_cuts else [None])]
     return list(dict.fromkeys(models))
+
+
+def _levels(levels: Sequence[str]) -> list[str]:
+    """Conditions refuses an unknown level, in the words that `solve` uses."""
+    names = [Conditions(presolve=name).presolve for name in _words(levels, "--presolve")]
+    return list(dict.fromkeys(names)) or [DEFAULT_PRESOLVE]
 
 
 def _solver_names(solvers: Sequence[str]) -> list[str]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from mpscp_mzn.errors import InfeasibleError
 from mpscp_mzn.model.choices import ModelChoice
-from mpscp_mzn.study.design import Configuration
+from mpscp_mzn.study.design import DEFAULT_PRESOLVE, UNRECORDED_PRESOLVE, Configuration
 
 # Totals closer than this differ only by rounding.
 SAME_PLAN = 1e-9
@@ -20,7 +20,7 @@ STAGE_FIGURES = ("presolve_seconds", "flatten_seconds", "solve_seconds")
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """The fields are the columns of runs.csv. None is a figure that is not known."""
+    """All fields but the last are columns of runs.csv. None is a figure that is not known."""
 
     instance: str
     nodes: int
@@ -66,11 +66,22 @@ class Row:
     finished_at: str = ""
     notes: str = ""
     error: str = ""
+    presolve: str = DEFAULT_PRESOLVE
+    """The level that ran."""
+    presolve_asked: str = DEFAULT_PRESOLVE
+    proved_by: str | None = None
+    labels_level: bool = False
+
+    def columns(self) -> dict[str, Any]:
+        values = asdict(self) | {"plan_from": self.plan_from}
+        del values["labels_level"]
+        return values
 
     @property
     def label(self) -> str:
-        """The configuration: solver, formulation and cuts."""
-        return f"{self.solver} {self.formulation} {self.cuts}".strip()
+        """The configuration: solver, formulation and cuts, and the level if that is needed."""
+        label = f"{self.solver} {self.formulation} {self.cuts}".strip()
+        return f"{label} ({self.presolve_asked})" if self.labels_level else label
 
     @property
     def solved(self) -> bool:
@@ -78,8 +89,8 @@ class Row:
 
     @property
     def plan_from(self) -> str:
-        """Stricter than `found_by`: with strong, the solver may just hand back presolve's plan."""
-        if self.formulation != "strong" or self.total_power is None:
+        """Stricter than `found_by`: the solver may just hand back presolve's plan."""
+        if (self.formulation, self.presolve) == ("paper", "reduce") or self.total_power is None:
             return self.found_by
         if self.start_total is None:
             was_known = self.solved and self.bound_from != "solver"
@@ -88,17 +99,26 @@ class Row:
         return "presolve" if was_known else self.found_by
 
 
+def told_apart(rows: Sequence[Row]) -> list[Row]:
+    """The same rows, with levels in their labels if two configurations would share one."""
+    with_levels = [replace(row, labels_level=True) for row in rows]
+    is_needed = len({row.label for row in with_levels}) > len({row.label for row in rows})
+    return with_levels if is_needed else list(rows)
+
+
 def row_from(record: Mapping[str, Any]) -> Row:
     """Raises KeyError, TypeError or ValueError if the record is damaged."""
     run = record["run"]
     model = ModelChoice(str(run["formulation"]), tuple(map(int, run["cuts"])))
     facts = {**record["software"], **record["machine"]}
+    level = str(run.get("presolve") or UNRECORDED_PRESOLVE[model.formulation])
     return Row(
         instance=str(run["instance"]),
         nodes=int(run["nodes"]),
         solver=str(run["solver"]),
         formulation=model.formulation,
         cuts=Configuration(run["solver"], model).cuts,
+        presolve_asked=level,
         time_limit=float(run["time_limit"]),
         threads=int(run["threads"]),
         seed=int(run["seed"]),
@@ -107,7 +127,7 @@ def row_from(record: Mapping[str, Any]) -> Row:
         finished_at=str(record["finished_at"]),
         **_figures(record, ("wall_seconds", "peak_memory_mib")),
         **_texts(facts),
-        **_outcome(record),
+        **_outcome(record, level),
     )
 
 
@@ -115,11 +135,12 @@ def _spelt_out(options: Mapping[str, Any]) -> str:
     return " ".join(f"{name}={value}" for name, value in dict(options).items())
 
 
-def _outcome(record: Mapping[str, Any]) -> dict[str, Any]:
+def _outcome(record: Mapping[str, Any], level: str) -> dict[str, Any]:
     if record["error"] is not None:
         # A failed solver's run still prints the heuristic's plan. That is no result of its own.
         infeasible = record["exit_code"] == InfeasibleError.exit_code
-        return {"status": "infeasible" if infeasible else "failed", "error": str(record["error"])}
+        status = "infeasible" if infeasible else "failed"
+        return {"status": status, "error": str(record["error"]), "presolve": level}
     result = record["result"]
     statistics = dict(result.get("statistics") or {})
     if result["status"] not in ("optimal", "feasible"):
@@ -128,6 +149,8 @@ def _outcome(record: Mapping[str, Any]) -> dict[str, Any]:
     sizes["solver_threads"] = statistics.get("threads")
     return {
         "status": result["status"],
+        "proved_by": _proved_by(result, statistics),
+        "presolve": str(result.get("presolve") or level),
         "found_by": str(result["found_by"]),
         "notes": " ".join(result["notes"]),
         "bound_from": str(statistics.get("bound_from") or ""),
@@ -135,6 +158,15 @@ def _outcome(record: Mapping[str, Any]) -> dict[str, Any]:
         **_figures(statistics, SOLVER_FIGURES + STAGE_FIGURES),
         **{name: None if size is None else int(size) for name, size in sizes.items()},
     }
+
+
+def _proved_by(result: Mapping[str, Any], statistics: Mapping[str, Any]) -> str | None:
+    if result["status"] != "optimal":
+        return None
+    if "proved_by" in result:
+        return str(result["proved_by"])
+    # Release 0.1.0 said only which stage reached the bound first.
+    return "solver" if statistics.get("bound_from") == "solver" else "built-in"
 
 
 def _figures(values: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:

@@ -16,11 +16,18 @@ from mpscp_mzn.study.rows import Row
 from mpscp_mzn.study.store import Store
 
 
+def first_released(store: Store, runs: Sequence[Run]) -> list[Run] | None:
+    """These runs as release 0.1.0 made them, if the folder's study was begun by that release."""
+    older = [run.as_first_released() for run in runs]
+    return older if store.lists_any(run.key for run in older) else None
+
+
 def begin(store: Store, runs: Sequence[Run], pool: Pool) -> list[Run]:
     """Make these runs the folder's study, and return those that have no usable result yet."""
     solvers = sorted({run.configuration.solver for run in runs})
     surveys = pool.on_each_worker(partial(software.survey, solvers, runs[0].minizinc))
-    store.begin([run.key for run in runs], [each for survey in surveys for each in survey])
+    installed = [each for survey in surveys for each in survey]
+    store.begin([run.key for run in runs], installed, keep_older=not runs[0].records_presolve)
     # A failure may have been bad luck, so it is tried again.
     return [run for run in runs if (row := store.row(run.key)) is None or row.status == "failed"]
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from typing import Any
 from mpscp_mzn.base.files import FilePath, write_file
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.study.design import fingerprint
-from mpscp_mzn.study.rows import Row, row_from
+from mpscp_mzn.study.rows import Row, row_from, told_apart
 
 FORMAT = 1
 INDEX = "study.json"
@@ -70,13 +70,21 @@ class Store:
                 "its saved runs will be reused."
             ) from None
 
-    def begin(self, keys: Sequence[str], software: Sequence[Mapping[str, str]]) -> None:
+    def lists_any(self, keys: Iterable[str]) -> bool:
+        return not set(self._keys).isdisjoint(keys)
+
+    def begin(
+        self, keys: Sequence[str], software: Sequence[Mapping[str, str]], keep_older: bool = False
+    ) -> None:
+        """With `keep_older`, the runs of the software that the study lists go on counting."""
         try:
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot make the folder {self.folder}: {error.strerror}.") from None
         self._keys = list(keys)
-        self._software = sorted(set(map(fingerprint, software)))
+        self._software = sorted(
+            {*map(fingerprint, software), *(self._software if keep_older else ())}
+        )
         self._write_index()
 
     def save(self, key: str, record: Mapping[str, Any]) -> Row:
@@ -100,7 +108,8 @@ class Store:
         return max(rows, key=lambda row: (row.status != "failed", row.finished_at), default=None)
 
     def study(self) -> Study:
-        return Study([row for row in map(self.row, self._keys) if row], len(self._keys))
+        rows = [row for row in map(self.row, self._keys) if row]
+        return Study(told_apart(rows), len(self._keys))
 
     def _file(self, key: str, software: str) -> Path:
         return self.folder / "runs" / f"{key}-{software}.json"

@@ -19,6 +19,7 @@ PENALTY = 2
 @dataclass(frozen=True)
 class Score:
     configuration: str
+    presolve: str
     runs: int
     solved: int
     unproved: int
@@ -59,12 +60,13 @@ def summarise(rows: Sequence[Row]) -> Summary:
         on_common = [row.seconds or 0 for row in group if row.instance in common and row.solved]
         return Score(
             configuration=label,
+            presolve=group[0].presolve_asked,
             runs=len(group),
             solved=statuses["optimal"],
             unproved=statuses["feasible"],
             failed=statuses["failed"],
             solver_found=sum(map(found_the_best, group)),
-            solver_proved=sum(row.solved and row.bound_from == "solver" for row in group),
+            solver_proved=sum(row.proved_by == "solver" for row in group),
             common_seconds=shifted_geometric_mean(on_common),
             penalised_seconds=_penalised([row for row in group if row.instance in compared]),
         )

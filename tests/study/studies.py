@@ -53,6 +53,8 @@ def row(instance="a", solver="cbc", status="optimal", **figures):
     usual = {"nodes": 10, "formulation": "strong", "cuts": "", "time_limit": 60}
     if status in ("optimal", "feasible"):
         usual |= {"total_power": 100.0, "lower_bound": 100.0, "gap": 0.0, "seconds": 1.0}
+    if status == "optimal":
+        usual["proved_by"] = "solver"
     return Row(instance=instance, solver=solver, status=status, **usual | figures)
 
 

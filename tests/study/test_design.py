@@ -1,5 +1,8 @@
 from dataclasses import replace
 
+import pytest
+
+from mpscp_mzn.errors import InputError
 from mpscp_mzn.options.solving import Conditions
 from mpscp_mzn.study.design import configurations, plan
 from mpscp_mzn.study.instances import from_files, generated
@@ -19,6 +22,16 @@ def test_cut_sets_multiply_only_the_paper_formulation():
     ]
 
 
+def test_levels_multiply_both_formulations():
+    chosen = configurations(["cbc"], ["strong,paper"], [], ["full,reduce", "full"])
+    assert [(each.model.formulation, each.presolve) for each in chosen] == [
+        (formulation, level) for formulation in ("strong", "paper") for level in ("full", "reduce")
+    ]
+    assert [each.presolve for each in configurations(["cbc"], [], [])] == ["reduce"]
+    with pytest.raises(InputError, match="no presolve level 'some'"):
+        configurations([], [], [], ["cuts,some"])
+
+
 def test_other_spellings_of_one_configuration_run_once():
     spellings = ["CP-SAT", "ortools"], [], ["all", "19,18,17,14,13,connectivity"]
     assert labels(*spellings) == [("ortools", "paper", "all")]
@@ -27,13 +40,13 @@ def test_other_spellings_of_one_configuration_run_once():
 def test_whatever_can_change_a_result_changes_the_key(tmp_path):
     file = write_points(tmp_path / "six.csv")
 
-    def key(solver="cbc", cuts="all", kappa=4.0, **conditions):
+    def key(solver="cbc", cuts="all", kappa=4.0, level="reduce", **conditions):
         instances = from_files([str(file)], {"kappa": kappa})
-        chosen = configurations([solver], [], [cuts])
+        chosen = configurations([solver], [], [cuts], [level])
         return plan(instances, chosen, replace(Conditions(), **conditions))[0].key
 
     keys = [key(), key("highs"), key(cuts="12"), key(kappa=2.0)]
-    keys += [key(time_limit=5), key(threads=2), key(seed=1)]
+    keys += [key(time_limit=5), key(threads=2), key(seed=1), key(level="cuts")]
     assert key() == keys[0]
     write_points(file, POINTS[::-1])
     assert len({*keys, key()}) == len(keys) + 1

@@ -15,7 +15,7 @@ from tests.study.studies import HOSTILE, csv_rows, row
 
 SCRIPT = "</script><script>document.title='run'</script>"
 ROWS = [
-    row("n-100", seconds=9.5, nodes=100, bound_from="presolve"),
+    row("n-100", seconds=9.5, nodes=100, bound_from="presolve", proved_by="built-in"),
     row("n-100", SCRIPT, "failed", nodes=100, error=f"No solver {SCRIPT}"),
     row(HOSTILE, seconds=10.5, bound_from="solver"),
     row(HOSTILE, "$\\bad$", total_power=200.0, seconds=100.0, bound_from="solver"),
@@ -49,9 +49,7 @@ def test_the_page_stands_alone_sorts_filters_and_keeps_text_as_text(folder, tmp_
         assert HOSTILE in page.get_by_role("alert").inner_text()
         assert f"No solver {SCRIPT}" in page.locator("#errors").inner_text()
         assert f"{SCRIPT} strong" in page.get_by_label("Summary").inner_text()
-        assert "In 1 of 3 solved runs of strong the proof came from presolve" in page.inner_text(
-            "body"
-        )
+        assert "In 1 of 3 solved runs the proof was built-in" in page.inner_text("body")
 
         page.get_by_role("button", name="Seconds").click()
         assert column(5) == ["9.50", "10.50", "60.00", "100", ""]

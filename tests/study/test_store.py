@@ -28,6 +28,12 @@ def test_a_format_1_study_opens(tmp_path):
         ("absent", "paper", "failed"),
     ]
     assert [row["plan_from"] for row in rows[:2]] == ["presolve", "solver"]
+    assert [(row["presolve"], row["proved_by"]) for row in rows] == [
+        ("full", "built-in"),
+        ("reduce", "solver"),
+        ("full", ""),
+        ("reduce", ""),
+    ]
     assert float(rows[1]["solver_total"]) == pytest.approx(enumerated_optimum())
     assert "gecode paper all" in (folder / "report.html").read_text(encoding="utf-8")
 

@@ -40,7 +40,9 @@ def test_with_no_time_limit_there_is_no_penalty_to_charge():
     [
         ({"formulation": "paper"}, 1, 1),
         ({"formulation": "paper", "found_by": "heuristic", "solver_total": None}, 0, 1),
-        ({"bound_from": "presolve"}, 0, 0),
+        ({"bound_from": "presolve", "proved_by": "built-in"}, 0, 0),
+        ({"bound_from": "presolve", "proved_by": "solver"}, 0, 1),
+        ({"formulation": "paper", "presolve": "full", "start_total": 100}, 0, 1),
         ({"start_total": 100}, 0, 1),
         ({"start_total": 101}, 1, 1),
         ({"status": "feasible", "total_power": 110, "solver_total": 110}, 0, 0),

@@ -34,12 +34,17 @@ class Findings:
 def findings_of(study: Study) -> Findings:
     rows = study.rows
     summary = summarise(rows)
-    tables = [_summary_table(summary), _size_table(rows), _stage_table(rows), _solver_table(rows)]
+    tables = [
+        _summary_table(summary, rows),
+        _size_table(rows),
+        _stage_table(rows),
+        _solver_table(rows),
+    ]
     cautions = list(_cautions(study))
     return Findings(rows, study.planned, summary, contradictions(rows), cautions, tables)
 
 
-def _summary_table(summary: Summary) -> Table:
+def _summary_table(summary: Summary, runs: Sequence[Row]) -> Table:
     headings = ["Configuration", "Solved", "Unproved", "Failed", "Solver's plan", "Solver's proof"]
     rows = [
         [
@@ -51,15 +56,25 @@ def _summary_table(summary: Summary) -> Table:
         for score in summary.scores
     ]
     note = (
-        "Solved: proved optimal, by any stage. Unproved: timed out or gave up. Solver's plan: "
-        "the best plan known came from the solver, not from presolve or a heuristic. Solver's "
-        f"proof: so did the proof. Times are geometric means in seconds, shifted by {SHIFT_SECONDS}"
-        f" s. Mean: on the {counted(summary.common_instances, 'instance')} solved by every "
+        f"{_levels(runs)}Solved: proved optimal, by any stage. Unproved: timed out or gave up. "
+        "Solver's plan: the best plan known came from the solver, not from presolve or a "
+        "heuristic. Solver's proof: its own bound closed the gap. "
+        f"Times are geometric means in seconds, shifted by {SHIFT_SECONDS} s. "
+        f"Mean: on the {counted(summary.common_instances, 'instance')} solved by every "
         f"configuration that solved any. PAR{PENALTY}: on the "
         f"{counted(summary.compared_instances, 'instance')} run by all, with an unsolved run "
         f"charged {PENALTY} times the time limit."
     )
     return Table("Summary", [*headings, "Mean", f"PAR{PENALTY}"], rows, note)
+
+
+def _levels(rows: Sequence[Row]) -> str:
+    if not rows:
+        return ""
+    if rows[0].labels_level:
+        return "In brackets: the level of presolve. "
+    levels = grouped(rows, lambda row: f"{row.presolve_asked} for {row.formulation}")
+    return f"Presolve: {', '.join(levels)}. "
 
 
 def _size_table(rows: Sequence[Row]) -> Table:
@@ -130,10 +145,10 @@ def _cautions(study: Study) -> Iterator[str]:
         yield f"The study is incomplete: {len(rows)} of {study.planned} runs have finished."
     if impossible := {row.instance for row in rows if row.status == "infeasible"}:
         yield f"No connected plan exists for {counted(len(impossible), 'instance')}, left out here."
-    strong = [row for row in rows if row.solved and row.formulation == "strong"]
-    if presolved := sum(row.bound_from != "solver" for row in strong):
+    solved = [row for row in rows if row.solved]
+    if built_in := sum(row.proved_by != "solver" for row in solved):
         yield (
-            f"In {presolved} of {len(strong)} solved runs of strong the proof came from presolve, "
+            f"In {built_in} of {len(solved)} solved runs the proof was built-in, not the solver's, "
             "so their times say little about the solver."
         )
     ran = [row for row in rows if row.hardware]

@@ -41,6 +41,8 @@ RUN_COLUMNS = (
     Column("Configuration", "label"),
     Column("Status", "status"),
     Column("Seconds", "seconds", duration),
+    Column("Presolve", "presolve"),
+    Column("Proved by", "proved_by"),
     Column("Total", "total_power", _power),
     Column("Plan from", "plan_from"),
     Column("Bound", "lower_bound", _power),

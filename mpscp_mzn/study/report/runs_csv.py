@@ -11,19 +11,21 @@ from mpscp_mzn.formats.plans.csv_plan import FORMULA
 from mpscp_mzn.study.agreement import Contradiction
 from mpscp_mzn.study.rows import Row
 
-COLUMNS = [field.name for field in fields(Row)]
+COLUMNS = [field.name for field in fields(Row) if field.name != "labels_level"]
+# The released columns keep their places.
 COLUMNS.insert(COLUMNS.index("bound_from"), "plan_from")
+COLUMNS.insert(COLUMNS.index("error") + 1, "contradiction")
 
 
 def runs_csv(rows: Sequence[Row], contradictions: Sequence[Contradiction]) -> str:
     disproved = {each.claimant: str(each) for each in contradictions}
     text = io.StringIO()
-    text.write(",".join([*COLUMNS, "contradiction"]) + "\n")
+    text.write(",".join(COLUMNS) + "\n")
     # All text is quoted, so that a spreadsheet that splits at semicolons finds no formula either.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     for row in rows:
-        cells = [getattr(row, column) for column in COLUMNS]
-        writer.writerow(map(_defused, [*cells, disproved.get(row, "")]))
+        cells = row.columns() | {"contradiction": disproved.get(row, "")}
+        writer.writerow(_defused(cells[column]) for column in COLUMNS)
     return text.getvalue()
 
 
