@@ -42,6 +42,7 @@ def run(
     if start is not None:
         from mpscp_mzn.methods.local.refit import take_up
 
+        work.note_rules_of(start)
         take_up(work, start)
     with work.reporting_to(on_progress):
         try:

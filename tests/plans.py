@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.checking.working_links import routes_at
+from mpscp_mzn.methods.work import Work
+from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.lengths import earth_centred
 from mpscp_mzn.problem.network import Network
@@ -26,6 +29,7 @@ def plan_of(network, *, gap=0.0, **fields):
     total = float(powers_for(network, tree).sum())
     usual = {
         "root": 0,
+        "common_power": len(network) * float(powers_for(network, tree).max()),
         "checker": routes_at,
         "lower_bound": total * (1 - gap),
         "mst_power": total,
@@ -35,6 +39,11 @@ def plan_of(network, *, gap=0.0, **fields):
         "seconds": 1.25,
     }
     return Solution(network=network, tree=tree, **usual | fields)
+
+
+def plan_under(network, **rules):
+    """The plan that a run under these rules starts with."""
+    return Work(network, SolveOptions(**rules), Clock()).solution()
 
 
 def corner(**options):

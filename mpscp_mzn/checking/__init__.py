@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,21 +11,34 @@ import numpy as np
 from mpscp_mzn.base.arrays import Bools, Ints
 from mpscp_mzn.base.display import amount, listed
 from mpscp_mzn.checking.node_settings import read_settings
-from mpscp_mzn.checking.reach import Repair, cheapest_repairs, working_forest
+from mpscp_mzn.checking.repairs import Repair, cheapest_repairs
+from mpscp_mzn.checking.routes import routes_over
+from mpscp_mzn.checking.working_links import working_links as links_that_work
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.matching import match_nodes
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Rules
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import FORMAT
 
 __all__ = ["Repair", "Verdict", "check_plan"]
 
-FAULTS = ("cut_off", "above_cap", "off_level", "missing", "unknown")
+FAULTS = (
+    "cut_off",
+    "above_cap",
+    "off_level",
+    "missing",
+    "unknown",
+    "too_many_hops",
+    "too_few_neighbours",
+    "weak_nodes",
+    "weak_links",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verdict:
-    """Each of FAULTS lists the ids that have it."""
+    """Each of FAULTS lists the ids, or the links, that have it."""
 
     total_power: float
     power_unit: str | None
@@ -35,10 +48,16 @@ class Verdict:
     off_level: list[str]
     missing: list[str]
     unknown: list[str]
+    too_many_hops: list[str]
+    too_few_neighbours: list[str]
+    weak_nodes: list[str]
+    weak_links: list[list[str]]
     repairs: list[Repair]
     notes: list[str]
-    forest: Ints = field(repr=False)
-    """Links that work both ways: a spanning tree if the plan is connected."""
+    rules: dict[str, Any]
+    critical: list[str]
+    hops: list[int | None]
+    """For each node in input order. None if it has no route."""
 
     @property
     def valid(self) -> bool:
@@ -55,11 +74,15 @@ class Verdict:
             **{fault: getattr(self, fault) for fault in FAULTS},
             "repairs": [asdict(repair) for repair in self.repairs],
             "notes": self.notes,
+            "rules": self.rules,
+            "critical": self.critical,
+            "hops": self.hops,
         }
 
 
-def check_plan(network: Network, plan: SavedPlan) -> Verdict:
-    """Is the plan connected, and within the caps and levels?"""
+def check_plan(network: Network, plan: SavedPlan, rules: Rules | None = None) -> Verdict:
+    """Is the plan connected, within the caps and levels, and true to the rules?"""
+    rules = rules or Rules.none(len(network))
 
     def ids(chosen: Bools) -> list[str]:
         return [network.ids[node] for node in np.flatnonzero(chosen)]
@@ -68,11 +91,17 @@ def check_plan(network: Network, plan: SavedPlan) -> Verdict:
     present = np.array([node is not None for node in matching.nodes])
     settings = read_settings(network, matching.nodes)
     lenient = _without_faults(network, settings.above_cap)
-    forest = working_forest(lenient, settings.reach)
-    group = trees.components(len(network), forest)
-    largest = np.bincount(group, weights=present).argmax()
+    links = links_that_work(lenient, rules, settings.reach)
+    routes, in_force = routes_over(rules, links), rules.keywords(network.ids)
+    group = _groups(rules, links, routes.cut_off)
+    cut_off = routes.cut_off
+    if not (rules.is_gateway | rules.is_leaf).any():
+        cut_off = group != np.bincount(group, weights=present).argmax()
     total = math.fsum(settings.cost)
     notes = [*plan.notes, *_kappa_note(network, plan), *matching.notes]
+    # Whether a lower highest power would do is a question for `solve`.
+    if dropped := plan.rules_not_among(in_force | {"minimize": "max"}, network.ids):
+        notes.append(f"The plan was made with {dropped}. Give that here too, to check it.")
     if plan.total_power is not None and not math.isclose(plan.total_power, total, rel_tol=1e-5):
         notes.append(
             f"The plan gives its total_power as {amount(plan.total_power)}, "
@@ -87,16 +116,36 @@ def check_plan(network: Network, plan: SavedPlan) -> Verdict:
         total_power=total,
         power_unit=network.power_unit,
         groups=int(group.max()) + 1,
-        cut_off=ids(present & (group != largest)),
+        cut_off=ids(present & cut_off),
         above_cap=ids(settings.above_cap),
         off_level=ids(settings.off_level),
         missing=ids(~present),
         unknown=matching.unknown,
+        too_many_hops=ids(routes.too_far),
+        too_few_neighbours=ids(present & routes.too_few_neighbours),
+        weak_nodes=ids(routes.must_not_fail),
+        weak_links=[
+            [network.ids[one], network.ids[other]]
+            for one, other in sorted(map(sorted, routes.links_that_must_not_fail.tolist()))
+        ],
         # With nodes missing, the cure is to add them.
-        repairs=cheapest_repairs(network, settings, group) if present.all() else [],
+        repairs=cheapest_repairs(network, settings, group, rules.is_leaf) if present.all() else [],
         notes=notes,
-        forest=forest,
+        rules=in_force,
+        critical=ids(routes.critical),
+        hops=[None if hops < 0 else hops for hops in routes.hops.tolist()],
     )
+
+
+def _groups(rules: Rules, links: Ints, cut_off: Bools) -> Ints:
+    """The nodes that routes join. A leaf is in the group of one relay, and joins no two."""
+    served = np.flatnonzero(~cut_off)
+    stranded = links[cut_off[links].all(axis=1)]
+    leaf_ends = rules.is_leaf[stranded].sum(axis=1)
+    hanging = stranded[leaf_ends == 1]
+    hanging = hanging[np.unique(hanging[rules.is_leaf[hanging]], return_index=True)[1]]
+    joining = [np.column_stack([served[:-1], served[1:]]), stranded[leaf_ends == 0], hanging]
+    return trees.components(len(cut_off), np.vstack(joining))
 
 
 def _without_faults(network: Network, above_cap: Bools) -> Network:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools
-from mpscp_mzn.base.display import counted, listed, printable
+from mpscp_mzn.base.display import listed, printable
 from mpscp_mzn.problem.rules import Routes
 
 MOST_NAMED = 5
@@ -24,21 +24,19 @@ def why_no_plan(ids: tuple[str, ...], routes: Routes) -> str:
         aside = " (leaves do not relay)" if rules.is_leaf.any() else ""
         causes.append(f"No route leads to {goal} from {names(routes.cut_off)}{aside}.")
 
-    wanted = max(rules.min_neighbours, 2 if rules.survive else 0)
-    option = f"--min-neighbours {wanted}"
-    lonely = routes.too_few_neighbours.copy()
-    if rules.survive and len(ids) > 1:
-        # A relay may have no neighbour but leaves, if it is the only one.
-        lonely |= (routes.neighbours == 1) & ~rules.is_gateway
-        option = option if wanted == rules.min_neighbours else f"--survive {rules.survive}"
-    lonely &= ~routes.cut_off
-    if lonely.any():
+    def lacking(chosen: Bools) -> str:
         found = [
             f"{ids[node]} has {_neighbours(routes.neighbours[node])} in reach"
-            for node in np.flatnonzero(lonely)
+            for node in np.flatnonzero(chosen)
         ]
-        aside = " that are not leaves" if rules.is_leaf.any() else ""
-        causes.append(f"{option} needs {counted(wanted, 'neighbour')}{aside}, but {_some(found)}.")
+        return _some(found) + " (leaves do not count)" * bool(rules.is_leaf.any())
+
+    too_few = routes.too_few_neighbours & ~routes.cut_off
+    if too_few.any():
+        causes.append(f"--min-neighbours {rules.min_neighbours} is too many: {lacking(too_few)}.")
+    lonely = (routes.neighbours == 1) & ~rules.is_gateway & ~routes.cut_off & bool(rules.survive)
+    if (lonely & ~too_few).any():
+        causes.append(f"A second route takes two neighbours: {lacking(lonely & ~too_few)}.")
 
     if routes.too_far.any():
         far = np.flatnonzero(routes.too_far)

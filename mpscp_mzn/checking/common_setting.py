@@ -14,7 +14,7 @@ from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.checking.causes import why_no_plan
 from mpscp_mzn.checking.needed_links import cheapest_first, needed_among
 from mpscp_mzn.checking.node_settings import highest_settings, needed_setting
-from mpscp_mzn.checking.reach_blocks import Reach
+from mpscp_mzn.checking.reach import Reach
 from mpscp_mzn.checking.routes import routes_over
 from mpscp_mzn.checking.working_links import working_links
 from mpscp_mzn.errors import InfeasibleError
@@ -109,7 +109,7 @@ def _no_plan(network: Network, rules: Rules) -> InfeasibleError:
     links = _Bisection(loud, rules, minimum_forest(loud)).links()
     cure = "More power would not help: add relays, or ease the rules."
     if links is not None:
-        cure = feasibility.cap_for(network, links, "meets them")
+        cure = feasibility.cap_for(network, links, is_for_rules=True)
     return InfeasibleError(
         f"No plan meets the rules, even at full power. {why_no_plan(network.ids, routes)} {cure}",
         [network.ids[node] for node in np.flatnonzero(routes.cut_off)],

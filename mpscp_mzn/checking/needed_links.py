@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.checking.node_settings import settings_for
+from mpscp_mzn.checking.reach import Reach
 from mpscp_mzn.checking.routes import routes_over, shortest_routes
 from mpscp_mzn.checking.working_links import working_links
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.rules import Rules
+from mpscp_mzn.problem.spanning import powers_for
 
 
 class NeededLinks(NamedTuple):
@@ -25,7 +28,13 @@ class NeededLinks(NamedTuple):
 
 def needed_at(network: Network, rules: Rules, settings: Floats) -> NeededLinks | None:
     """Cheap links that work at these settings and meet the rules, or None if a rule is broken."""
-    return needed_among(rules, cheapest_first(network, working_links(network, rules, settings)))
+    links = cheapest_first(network, working_links(network, rules, settings))
+    if (cheap := needed_among(rules, links)) is None:
+        return None
+    # Among the links that those leave working, parents can lie on shortest routes at no cost.
+    trimmed = Reach(network, settings_for(network, powers_for(network, cheap.links)))
+    is_root_a_leaf = bool(rules.is_leaf[rules.root])
+    return needed_among(rules, links[trimmed.working(links)], shortest=not is_root_a_leaf)
 
 
 def cheapest_first(network: Network, links: Ints) -> Ints:
@@ -33,11 +42,11 @@ def cheapest_first(network: Network, links: Ints) -> Ints:
     return np.asarray(links[weights.argsort(kind="stable")])
 
 
-def needed_among(rules: Rules, links: Ints) -> NeededLinks | None:
+def needed_among(rules: Rules, links: Ints, *, shortest: bool = False) -> NeededLinks | None:
     """The links are distinct, and earlier ones are preferred. None if they break a rule."""
     if not routes_over(rules, links).meet_the_rules:
         return None
-    in_tree = _tree(rules, links)
+    in_tree = _shortest_tree(rules, links) if shortest else _tree(rules, links)
     used = np.ones(len(links), dtype=bool)
     if not rules.is_leaf.all():
         # A root that is a leaf may have several children, which it does not join.
@@ -59,6 +68,10 @@ def _tree(rules: Rules, links: Ints) -> Bools:
     hops = shortest_routes(rules, links[chosen])[0]
     if hops.min() >= 0 and hops.max() <= (rules.max_hops or len(hops)):
         return chosen
+    return _shortest_tree(rules, links)
+
+
+def _shortest_tree(rules: Rules, links: Ints) -> Bools:
     parents = shortest_routes(rules, links)[1]
     return np.asarray((parents[links] == links[:, ::-1]).any(axis=1))
 

@@ -1,133 +1,131 @@
-"""Which nodes a plan joins, and how to join the rest. Nothing here holds an n-by-n array."""
+"""Finds which pairs of nodes reach each other, a block of likely pairs at a time."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Bools, Floats, Ints, Nodes
-from mpscp_mzn.checking.node_settings import NodeSettings
-from mpscp_mzn.graphs import trees
+from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.checking.node_settings import highest_settings, needed_setting
 from mpscp_mzn.problem.lengths import METRES_IN
-from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.network import CAP_SLACK, Network
 
-# Repairs are only advice, so the search for them is kept short.
-MOST_GROUPS_REPAIRED = 10
-MOST_PAIRS_TRIED = 20_000_000
-
-Candidates = Callable[[int, Bools], Ints]
-"""Of the nodes still waiting, those that this node might reach."""
+PAIRS_PER_BLOCK = 16_384
+NODES_PER_CELL = 16
 
 
-@dataclass(frozen=True)
-class Repair:
-    """Node `id` would reach node `to_reach` at this setting."""
+class Reach:
+    """What each node reaches at its setting: dBm with a link budget, and otherwise power."""
 
-    id: str
-    to_reach: str
-    power: float
-    dbm: float | None
+    def __init__(self, network: Network, settings: Floats) -> None:
+        self.network = network
+        # Infinity stands for no link, which not even full power reaches.
+        self._settings = np.minimum(settings, np.finfo(float).max)
+        self._axes = None
+        if network.table is None:
+            assert network.coordinates is not None
+            self._axes = np.ascontiguousarray(network.coordinates.T)
+            # Beyond any distance that a network may have, and small enough to square.
+            self._radius = np.minimum(_radius(network, settings), 1.3e154) * (1 + 1e-6)
+
+    def working(self, links: Ints) -> Bools:
+        """Whether both ends of each link reach across it."""
+        works = self._might_work(*links.T)
+        first, second = links[works].T
+        works[works] = self._reaches(first, second) & self._reaches(second, first)
+        return works
+
+    def between(
+        self, senders: Ints, receivers: Ints, waiting: Bools | None = None
+    ) -> Iterator[Ints]:
+        """The working links from senders to receivers. Each sender's all come in one block.
+
+        The caller may strike receivers off `waiting` as it goes, and they are not tried again.
+        """
+        blocks = [(senders, receivers)] if len(senders) else []
+        while blocks:
+            senders, receivers = blocks.pop()
+            if waiting is not None:
+                receivers = receivers[waiting[receivers]]
+            if len(senders) * len(receivers) > PAIRS_PER_BLOCK:
+                receivers = self._near(senders, receivers)
+            if len(senders) > 1 and len(senders) * len(receivers) > PAIRS_PER_BLOCK:
+                blocks += [(half, receivers) for half in self._halves(senders)]
+            elif len(receivers):
+                rows, columns = np.nonzero(self._might_work(senders[:, None], receivers))
+                first, second = senders[rows], receivers[columns]
+                works = (
+                    self._reaches(first, second) & self._reaches(second, first) & (first != second)
+                )
+                yield np.column_stack([first[works], second[works]])
+
+    def in_cells(self) -> Ints:
+        """All nodes, in an order that keeps near ones together."""
+        assert self._axes is not None
+        count = len(self.network)
+        halvings = (count // NODES_PER_CELL).bit_length()
+        # Some nodes come twice, so that all cells have one size and can be halved at once.
+        cells = np.resize(np.arange(count), (1, -(-count >> halvings) << halvings))
+        for _ in range(halvings):
+            spots, half = self._axes.take(cells, axis=1), cells.shape[1] // 2
+            widest = spots[np.ptp(spots, axis=2).argmax(axis=0), np.arange(len(cells))]
+            cells = np.take_along_axis(cells, widest.argpartition(half), 1).reshape(-1, half)
+        return cells.ravel()[np.sort(np.unique(cells, return_index=True)[1])]
+
+    def strips(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
+        """These nodes in a row, and for every node the stretch of that row that it might reach."""
+        if self._axes is None:
+            nowhere = np.zeros(len(self.network), dtype=np.intp)
+            return nodes, nowhere, nowhere + len(nodes)
+        rows = []
+        for along in self._axes:
+            row = nodes[along[nodes].argsort()]
+            first = np.searchsorted(along[row], along - self._radius, side="left")
+            rows.append((row, first, np.searchsorted(along[row], along + self._radius, "right")))
+        return min(rows, key=lambda strips: int((strips[2] - strips[1])[nodes].sum()))
+
+    def _might_work(self, senders: Ints, receivers: Ints) -> Bools:
+        """A cheap test that all working links pass."""
+        if self._axes is None:
+            return self._reaches(senders, receivers)
+        squared = sum((along[senders] - along[receivers]) ** 2 for along in self._axes)
+        return np.asarray(
+            (squared <= self._radius[senders] ** 2) & (squared <= self._radius[receivers] ** 2)
+        )
+
+    def _reaches(self, senders: Ints, receivers: Ints) -> Bools:
+        return needed_setting(self.network, senders, receivers) <= self._settings[senders]
+
+    def _near(self, senders: Ints, receivers: Ints) -> Ints:
+        """The receivers that reach the senders' box, and that a sender might reach."""
+        if self._axes is None:
+            return receivers
+        squared = np.zeros(len(receivers))
+        for along in self._axes:
+            box, spots = along[senders], along[receivers]
+            squared += (spots - spots.clip(box.min(), box.max())) ** 2
+        limit = np.minimum(self._radius[receivers], self._radius[senders].max())
+        return np.asarray(receivers[np.sqrt(squared) <= limit])
+
+    def _halves(self, nodes: Ints) -> list[Ints]:
+        middle = len(nodes) // 2
+        if self._axes is not None:
+            spots = self._axes[:, nodes]
+            nodes = nodes[spots[np.ptp(spots, axis=1).argmax()].argpartition(middle)]
+        return [nodes[:middle], nodes[middle:]]
 
 
-def working_forest(network: Network, reach: Floats) -> Ints:
-    """A spanning forest of the links that both ends are set high enough for."""
-    candidates = _nearby(network, reach) if network.table is None else _measured(network)
-    waiting = np.ones(len(network), dtype=bool)
-    links: list[tuple[int, int]] = []
-    for start in range(len(network)):
-        group = [start] if waiting[start] else []
-        waiting[start] = False
-        for node in group:
-            others = candidates(node, waiting)
-            if not len(others):
-                continue
-            others = others[_needed(network, node, others) <= reach[node]]
-            others = others[_needed(network, others, node) <= reach[others]]
-            waiting[others] = False
-            group += others.tolist()
-            links += [(node, other) for other in others.tolist()]
-            if len(links) == len(network) - 1:
-                break
-    return trees.as_links(links)
-
-
-def cheapest_repairs(network: Network, settings: NodeSettings, group: Ints) -> list[Repair]:
-    """For the smallest groups, the raises that link each to another group for least."""
-    sizes = np.bincount(group)
-    smallest = np.argsort(sizes, kind="stable")[:-1][:MOST_GROUPS_REPAIRED]
-    affordable = smallest[np.cumsum(sizes[smallest]) * len(network) <= MOST_PAIRS_TRIED]
-    repairs: dict[int, Repair] = {}
-    for label in affordable:
-        # A link found for an earlier group may have joined this one already.
-        members = np.flatnonzero(group == label)
-        if not 0 < len(members) < len(network):
-            continue
-        link = _cheapest_link(network, settings.cost, members, np.flatnonzero(group != label))
-        if link is None:
-            continue
-        group = np.where(group == label, group[link[1]], group)
-        for sender, receiver in (link, link[::-1]):
-            power, dbm = float(network.power(sender, receiver)), network.dbm(sender, receiver)
-            too_low = _needed(network, sender, receiver) > settings.reach[sender]
-            if too_low and (sender not in repairs or power > repairs[sender].power):
-                ends = network.ids[sender], network.ids[receiver]
-                repairs[sender] = Repair(*ends, power, None if dbm is None else float(dbm))
-    return list(repairs.values())
-
-
-def _cheapest_link(
-    network: Network, cost: Floats, members: Ints, others: Ints
-) -> tuple[int, int] | None:
-    best, least = None, np.inf
-    for node in members.tolist():
-        extra = np.maximum(network.power(node, others) - cost[node], 0)
-        extra += np.maximum(network.power(others, node) - cost[others], 0)
-        if extra.min() < least:
-            best, least = (node, int(others[extra.argmin()])), extra.min()
-    return best
-
-
-def _needed(network: Network, senders: Nodes, receivers: Nodes) -> Floats:
-    dbm = network.dbm(senders, receivers)
-    return network.power(senders, receivers) if dbm is None else dbm
-
-
-def _measured(network: Network) -> Candidates:
-    assert network.table is not None
-    senders, receivers = network.table.directions().T
-    starts = np.searchsorted(senders, np.arange(len(network) + 1))
-
-    def candidates(node: int, waiting: Bools) -> Ints:
-        heard = receivers[starts[node] : starts[node + 1]]
-        return np.asarray(heard[waiting[heard]])
-
-    return candidates
-
-
-def _nearby(network: Network, reach: Floats) -> Candidates:
-    """Only a strip across the network's longest axis can be within a node's range."""
-    assert network.coordinates is not None
-    along = network.coordinates[:, network.coordinates.std(axis=0).argmax()]
-    order = along.argsort()
-    radius = _radius(network, reach) * (1 + 1e-6)
-    first = np.searchsorted(along[order], along - radius, side="left")
-    last = np.searchsorted(along[order], along + radius, side="right")
-
-    def candidates(node: int, waiting: Bools) -> Ints:
-        strip = order[first[node] : last[node]]
-        return np.asarray(strip[waiting[strip]])
-
-    return candidates
-
-
-def _radius(network: Network, reach: Floats) -> Floats:
+def _radius(network: Network, settings: Floats) -> Floats:
     """How far each setting carries: the network's cost, inverted."""
     assert network.kappa is not None
+    budget, settings = network.budget, np.minimum(settings, highest_settings(network))
     with np.errstate(over="ignore"):
-        if network.budget is None:
-            return np.asarray(np.maximum(reach, 0) ** (1 / network.kappa))
-        at_one_metre = network.budget.setting(network.budget.loss_over(np.ones(1), network.kappa))
-        metres = 10 ** ((reach - at_one_metre) / (10 * network.kappa))
-        return np.asarray(metres / METRES_IN[network.length_unit or "m"])
+        if budget is None:
+            radius = np.maximum(settings, 0) ** (1 / network.kappa)
+        else:
+            settings = np.minimum(settings, max(budget.levels, default=np.inf))
+            at_one_metre = budget.reference_loss + budget.sensitivity + budget.margin
+            metres = 10 ** ((settings - at_one_metre) / (10 * network.kappa))
+            radius = metres / METRES_IN[network.length_unit or "m"]
+        return np.asarray(np.minimum(radius, network.max_range * CAP_SLACK))

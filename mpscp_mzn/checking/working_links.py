@@ -10,7 +10,7 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, places
 from mpscp_mzn.checking.node_settings import settings_for
-from mpscp_mzn.checking.reach_blocks import Reach
+from mpscp_mzn.checking.reach import Reach
 from mpscp_mzn.checking.routes import adjacency, routes_over
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.network import Network

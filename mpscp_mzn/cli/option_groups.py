@@ -54,7 +54,11 @@ def _parameter(declared: Declared) -> inspect.Parameter:
     assert option is not None
     flags = option.flags or (f"--{name.replace('_', '-')}",)
     shown = typer.Option(
-        *flags, metavar=option.metavar, help=option.help, rich_help_panel=option.panel
+        *flags,
+        metavar=option.metavar,
+        help=option.help,
+        rich_help_panel=option.panel,
+        hidden=option.is_hidden,
     )
     # Python may also take lists and objects, where the command line has only text.
     kinds = set(get_args(python_type) or [python_type]) - {type(None)}

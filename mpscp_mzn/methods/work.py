@@ -23,6 +23,7 @@ from mpscp_mzn.methods.earlier import Earlier
 from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Method, Solution
 from mpscp_mzn.problem.spanning import powers_for, quick_bound
 
@@ -114,6 +115,14 @@ class Work:
             if self.best.has_plan and self.best.stage != "starting":
                 error.solution = self.solution()
             raise
+
+    def note_rules_of(self, saved: SavedPlan) -> None:
+        """An update that silently lost a rule would be installed as if it had kept it."""
+        in_force = {} if self.rules is None else self.rules.keywords(self.network.ids)
+        if self.highest_power is not None:
+            in_force["minimize"] = "max"
+        if dropped := saved.rules_not_among(in_force, self.network.ids):
+            self.best.note(f"The saved plan was made with {dropped}, and this run is not.")
 
     def solution(self) -> Solution:
         best, model = self.best, self.options.model

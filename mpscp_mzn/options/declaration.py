@@ -31,6 +31,8 @@ class Option:
     repeats: bool = False
     is_saved: bool = True
     """False if it speaks of this machine, and so has no place in a saved plan or study."""
+    is_hidden: bool = False
+    """True to leave it out of `--help`."""
     is_python_only: bool = False
     """True if the command line has another way to say it."""
 

@@ -37,8 +37,7 @@ class RuleOptions(Options):
         Option(
             RULES,
             "K",
-            "Each node but the gateways has links to K nodes that relay.",
-            flags=("--min-neighbours", "--min-neighbors"),
+            "Each node but the gateways has links to K nodes that relay. Or --min-neighbors.",
         ),
     ] = None
     max_hops: Annotated[
@@ -50,7 +49,7 @@ class RuleOptions(Options):
     ] = None
 
     min_neighbors: Annotated[
-        int | None, Option(RULES, "K", "Another spelling.", is_python_only=True)
+        int | None, Option(RULES, "K", "Another spelling.", is_hidden=True)
     ] = None
     minimize: Annotated[
         str | None,
@@ -61,7 +60,9 @@ class RuleOptions(Options):
         super().__post_init__()
         if self.min_neighbors is not None:
             if self.min_neighbours not in (None, self.min_neighbors):
-                raise InputError("min_neighbours and min_neighbors are one option. Give it once.")
+                raise InputError(
+                    "--min-neighbours and --min-neighbors are one option. Give it once."
+                )
             object.__setattr__(self, "min_neighbours", self.min_neighbors)
             object.__setattr__(self, "min_neighbors", None)
         for name in ("gateway", "leaf"):

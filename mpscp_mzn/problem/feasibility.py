@@ -112,11 +112,12 @@ def _cure(network: Network, tree: Ints) -> str:
     """A minimum spanning tree also has the least dearest link, so that link sets the cap."""
     if len(tree) < len(network) - 1:
         return "No two-way link joins them at any power."
-    return cap_for(network, tree, "connects them")
+    return cap_for(network, tree)
 
 
-def cap_for(network: Network, tree: Ints, purpose: str) -> str:
+def cap_for(network: Network, tree: Ints, *, is_for_rules: bool = False) -> str:
     """Advice on the caps that would let these links work."""
+    purpose = "meets the rules" if is_for_rules else "connects them"
     uncapped, ends = network.uncapped(), (tree, tree[:, ::-1])
     needs = []
     lengths, settings = uncapped.distance(*ends), uncapped.dbm(*ends)
@@ -127,7 +128,9 @@ def cap_for(network: Network, tree: Ints, purpose: str) -> str:
         if power > network.max_power.min() * CAP_SLACK:
             needs.append(f"--max-power {_rounded_up(power)}")
     elif np.isinf(settings).any():
-        return _beyond_the_radio(uncapped, tree)
+        return _beyond_the_radio(
+            uncapped, tree, "Meeting the rules" if is_for_rules else "Connecting them"
+        )
     elif settings.max() > decibel_milliwatts(network.max_power).min() + DB_SLACK:
         power = 10 ** (settings.max() / 10)
         needs.append(f"--max-dbm={_rounded_up(settings.max())} (--max-power {_rounded_up(power)})")
@@ -137,12 +140,12 @@ def cap_for(network: Network, tree: Ints, purpose: str) -> str:
     return f"{cure}."
 
 
-def _beyond_the_radio(uncapped: Network, tree: Ints) -> str:
+def _beyond_the_radio(uncapped: Network, tree: Ints, aim: str) -> str:
     needed = stepless(uncapped).dbm(tree, tree[:, ::-1])
     assert needed is not None
     assert uncapped.budget is not None
     return (
-        f"Connecting them takes {_rounded_up(needed.max(), 4)} dBm, and the highest level is "
+        f"{aim} takes {_rounded_up(needed.max(), 4)} dBm, and the highest level is "
         f"{uncapped.budget.levels[-1]:g} dBm. Add a relay, or lower the margin."
     )
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any, Literal
@@ -13,6 +14,12 @@ from mpscp_mzn.base.arrays import Bools, Ints
 from mpscp_mzn.graphs import trees
 
 Survive = Literal["link", "node"]
+
+ROLE_RULES = ("gateway", "leaf")
+"""The rules that name nodes, and in a table are the column `role`."""
+PLAN_RULES = ("survive", "min_neighbours", "max_hops", "root", "minimize")
+"""The rules that have one value for the whole plan."""
+IDS_SPELT_OUT = 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -109,3 +116,15 @@ class Routes:
     def meet_the_rules(self) -> bool:
         faulty = self.cut_off | self.too_far | self.too_few_neighbours | self.must_not_fail
         return not faulty.any() and not len(self.links_that_must_not_fail)
+
+
+def as_options(keywords: Mapping[str, Any]) -> str:
+    """Rules as they are typed, with a long list of ids cut short."""
+    words = []
+    for name, given in keywords.items():
+        values = given if isinstance(given, list) else [given]
+        flag = f"--{name.replace('_', '-')}"
+        words += [f"{flag} {shlex.quote(str(value))}" for value in values[:IDS_SPELT_OUT]]
+        if len(values) > IDS_SPELT_OUT:
+            words.append(f"(and {len(values) - IDS_SPELT_OUT:,} more)")
+    return " ".join(words)

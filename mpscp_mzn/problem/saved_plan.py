@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
+from mpscp_mzn.problem.rules import as_options
 from mpscp_mzn.problem.solution import Solution
 
 
@@ -30,6 +33,8 @@ class SavedPlan:
     links: tuple[tuple[str, str], ...] | None = None
     notes: tuple[str, ...] = ()
     """What was assumed in reading it."""
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    """What it was made under, as `Solution.rules` gives it. A number may be text."""
 
     @classmethod
     def of(cls, solution: Solution) -> SavedPlan:
@@ -38,4 +43,17 @@ class SavedPlan:
             SavedNode(name, Decimal(power), power_unit=network.power_unit)
             for name, power in zip(network.ids, solution.powers.tolist(), strict=True)
         )
-        return cls(nodes, network.kappa, solution.total_power, tuple(solution.links))
+        return cls(
+            nodes, network.kappa, solution.total_power, tuple(solution.links), rules=solution.rules
+        )
+
+    def rules_not_among(self, in_force: Mapping[str, Any], ids: Sequence[str]) -> str:
+        """Its rules that are not in force, as options. Nodes that are gone do not count."""
+        dropped = {}
+        for name, saved in self.rules.items():
+            if isinstance(saved, list):
+                unnamed = set(ids).difference(in_force.get(name, ()))
+                dropped[name] = [node for node in saved if node in unnamed]
+            elif str(saved) != str(in_force.get(name)):
+                dropped[name] = saved
+        return as_options(dropped)

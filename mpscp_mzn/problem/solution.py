@@ -231,6 +231,7 @@ class Solution:
             "cuts": list(self.cuts),
             "seconds": self.seconds,
             "notes": list(self.notes),
+            "rules": self.rules,
         }
 
     def node_records(self) -> list[dict[str, Any]]:
@@ -243,30 +244,35 @@ class Solution:
         }
         if self.dbm is not None:
             columns["dbm"] = [dbm if math.isfinite(dbm) else None for dbm in self.dbm.tolist()]
-        return _records(columns)
+        routes = {
+            "role": self.roles,
+            "hops": self.hops.tolist(),
+            "critical": self.critical.tolist(),
+        }
+        return _records(columns | routes)
 
     def link_records(self) -> list[dict[str, Any]]:
-        """One record for each of `links`, with its length and the power that each end needs."""
+        """One record for each of `links` and `spare_links`, with the power that each end needs."""
         parent_of = np.array(self._parent_numbers)
         children = np.flatnonzero(parent_of >= 0)
-        parents = parent_of[children]
-        lengths = self.network.distance(parents, children)
-        return _records(
-            {
-                "from": [self.network.ids[parent] for parent in parents],
-                "to": [self.network.ids[child] for child in children],
-                "length": [None] * len(children) if lengths is None else lengths.tolist(),
-                "from_power": self.network.power(parents, children).tolist(),
-                "to_power": self.network.power(children, parents).tolist(),
-            }
-        )
+        starts, ends = np.vstack([np.column_stack([parent_of[children], children]), self.spare]).T
+        lengths = self.network.distance(starts, ends)
+        columns: dict[str, Sequence[object]] = {
+            "from": [self.network.ids[start] for start in starts],
+            "to": [self.network.ids[end] for end in ends],
+            "length": [None] * len(ends) if lengths is None else lengths.tolist(),
+            "from_power": self.network.power(starts, ends).tolist(),
+            "to_power": self.network.power(ends, starts).tolist(),
+        }
+        if self.rule_set is not None:
+            columns["spare"] = [False] * len(children) + [True] * len(self.spare)
+        return _records(columns)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         links = [list(link) for link in self.links]
         changes = {"changed": self.changed, "removed": self.removed}
         return self.summary() | {
-            "rules": self.rules,
             "options": dict(self.options),
             "statistics": asdict(self.statistics),
             **{name: list(ids) for name, ids in changes.items() if ids is not None},

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 from rich.segment import Segment, Segments
 from rich.style import Style
 
 from mpscp_mzn.base.display import amount, counted, gap_percent, listed, printable, titled
+from mpscp_mzn.problem.rules import as_options
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -67,7 +68,14 @@ def _table(solution: Solution, encoding: str) -> list[str]:
     if solution.changed:
         changed = set(solution.changed)
         columns.append(_left_aligned(["Changed", *("yes" * (name in changed) for name in names)]))
-    parents = ("(root)" if parent is None else names[parent] for parent in solution.parents)
+    if solution.rule_set is not None:
+        columns.append(_left_aligned(["Role", *solution.roles]))
+        columns.append(_figures("Hops", solution.hops.tolist()))
+        columns.append(
+            _left_aligned(["Critical", *("yes" * each for each in solution.critical.tolist())])
+        )
+    top = "-" if "gateway" in solution.rules else "(root)"
+    parents = (top if parent is None else names[parent] for parent in solution.parents)
     columns.append(["Parent", *parents])
     return [GUTTER.join(row) for row in zip(*columns, strict=True)]
 
@@ -94,13 +102,52 @@ def _summary(solution: Solution) -> Iterator[Fact]:
     if solution.status != "optimal":
         yield "Lower bound", amount(solution.lower_bound, unit), None
         yield "Gap", gap_percent(solution.gap), None
-    yield "Saving", _saving(solution), None
+    if solution.highest_power is not None:
+        yield "Highest", _highest(solution), None
+    # The spanning tree knows no rules, so under them it is nothing to compare with.
+    if solution.rule_set is None:
+        yield "Saving", _saving(solution), None
+    yield "One setting", _one_setting(solution), None
+    yield from route_facts(solution.rules, int(solution.critical.sum()), int(solution.hops.max()))
     if solution.changed is not None:
         yield "Changed", _nodes(solution.changed), None
     if solution.removed:
         yield "Removed", _nodes(solution.removed), None
     yield "Solver", _what_ran(solution), None
     yield "Time", f"{solution.seconds:.2f} s", None
+
+
+def route_facts(rules: Mapping[str, Any], critical: int, most_hops: int) -> Iterator[Fact]:
+    if rules:
+        yield "Rules", as_options(rules), None
+    yield (
+        "Hops",
+        f"at most {most_hops:,} to {'a gateway' if 'gateway' in rules else 'the root'}",
+        None,
+    )
+    if critical:
+        found = f"{counted(critical, 'single point')} of failure; try --survive node"
+    else:
+        is_sole = len(rules.get("gateway", ())) == 1
+        found = f"no single point of failure{' but the gateway' * is_sole}"
+    yield "Weak points", found, None
+
+
+def _highest(solution: Solution) -> str:
+    highest = amount(solution.powers.max(), solution.network.power_unit)
+    if solution.dbm is not None and math.isfinite(solution.dbm.max()):
+        highest += f" ({amount(solution.dbm.max(), 'dBm', 6)})"
+    return f"{highest}, the least possible"
+
+
+def _one_setting(solution: Solution) -> str:
+    if solution.common_power is None:
+        return "none suits all nodes, since their caps differ"
+    total = f"would total {amount(solution.common_power, solution.network.power_unit)}"
+    if solution.total_power >= solution.common_power * (1 - 1e-12):
+        return total
+    share = solution.total_power / solution.common_power
+    return f"{total}; this plan needs {100 * share:.3g}% of that"
 
 
 def _nodes(ids: Sequence[str]) -> str:

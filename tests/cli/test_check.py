@@ -22,7 +22,27 @@ def check(tmp_path):
 def test_a_valid_plan(check):
     result = check("id,power\nc,16\nb,16\na,9\n")
     assert (result.returncode, result.stderr) == (0, "")
-    assert result.stdout == "Plan           valid\nTotal power    41\nConnected      yes\n"
+    assert result.stdout.splitlines() == [
+        "Plan           valid",
+        "Total power    41",
+        "Connected      yes",
+        "Hops           at most 2 to the root",
+        "Weak points    1 single point of failure; try --survive node",
+    ]
+
+
+def test_the_nodes_and_links_that_break_a_rule_are_named(check):
+    rules = "--gateway", "a", "--survive", "node", "--max-hops", 1, "--min-neighbors", 2
+    result = check("id,power\nc,16\nb,16\na,9\n", *rules)
+    assert result.returncode == 1
+    assert result.stdout.splitlines()[2:] == [
+        "Connected      yes",
+        "Too many hops  c (2)",
+        "Too few links  c",
+        "Weak nodes     b",
+        "Weak links     a - b, b - c",
+    ]
+    assert check("id,power\nc,25\nb,16\na,25\n", *rules).returncode == 0
 
 
 def test_an_invalid_plan_names_the_nodes_at_fault(check):
@@ -56,6 +76,13 @@ def test_the_verdict_as_json(check):
         "unknown": [],
         "repairs": [{"id": "c", "to_reach": "b", "power": 1, "dbm": 0}],
         "notes": [],
+        **{
+            fault: []
+            for fault in ("too_many_hops", "too_few_neighbours", "weak_nodes", "weak_links")
+        },
+        "rules": {},
+        "critical": [],
+        "hops": [0, 1, None],
     }
 
 

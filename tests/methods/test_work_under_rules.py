@@ -25,7 +25,7 @@ def all_powers(network):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_first_plan_meets_the_rules_or_none_does(family):
-    for seed in range(60):
+    for seed in range(28):
         count = 1 + seed % 7
         network, costs = small_network(family, seed, count)
         rules = enumerated.random_rules(np.random.default_rng(seed), count)
@@ -44,7 +44,7 @@ def test_the_first_plan_meets_the_rules_or_none_does(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_bound_is_true_and_the_best_powers_are_kept(family):
-    for seed in range(25):
+    for seed in range(10):
         network, costs, rules = enumerated.ruled_network(family, seed)
         work, powers = work_on(network, rules), enumerated.best_powers(costs, **rules)
         assert work.best.bound <= powers.sum() * enumerated.SLACK

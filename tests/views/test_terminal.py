@@ -6,7 +6,7 @@ from rich.console import Console
 
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.views.terminal import print_report
-from tests.plans import AWKWARD_IDS, CONTROL_IDS, corner, one_sided, plan_of, row_of
+from tests.plans import AWKWARD_IDS, CONTROL_IDS, corner, one_sided, plan_of, plan_under, row_of
 
 
 def report(solution, encoding="utf-8", **options):
@@ -25,6 +25,9 @@ def test_whole_report():
         "Status         optimal, proved by the built-in search",
         "Total power    41",
         "Saving         18% of the spanning tree's 50",
+        "One setting    would total 48; this plan needs 85.4% of that",
+        "Hops           at most 2 to the root",
+        "Weak points    1 single point of failure; try --survive node",
         "Solver         cbc, strong formulation",
         "Time           1.25 s",
     ]
@@ -45,8 +48,8 @@ def test_a_plan_dearer_than_the_spanning_tree_claims_no_saving():
 
 def test_the_summary_follows_a_long_table():
     lines = report(plan_of(row_of(range(500)))).splitlines()
-    assert len(lines) == 1 + 500 + 1 + 5
-    assert lines[-6] == "Total power    500"
+    assert len(lines) == 1 + 500 + 1 + 8
+    assert lines[-7] == "Total power    500"
 
 
 def test_ids_are_shown_whole_and_as_typed():
@@ -64,7 +67,7 @@ def test_wide_letters_keep_the_columns_straight():
 def test_ids_cannot_steer_the_terminal():
     text = report(plan_of(row_of(CONTROL_IDS)), force_terminal=True, color_system=None)
     assert text.replace("\n", "").isprintable()
-    assert text.count("\n") == 1 + len(CONTROL_IDS) + 1 + 7
+    assert text.count("\n") == 1 + len(CONTROL_IDS) + 1 + 8
     assert "\\x1b[2J" in text
 
 
@@ -80,3 +83,18 @@ def test_one_node():
     text = report(plan_of(Network.from_points([(5, 5)])))
     assert "Total power    0\n" in text
     assert "none over the spanning tree" in text
+
+
+def test_under_rules_the_report_gives_roles_and_hops_and_leaves_out_the_spanning_tree():
+    plan = plan_under(corner(), gateway="b", leaf="c", min_neighbours=1, minimize="max")
+    lines = report(plan).splitlines()
+    assert lines[:4] == [
+        "Node  Power  Range  Role     Hops  Critical  Parent",
+        "a         9      3  relay       1            b",
+        "b        16      4  gateway     0            -",
+        "c        16      4  leaf        1            b",
+    ]
+    assert "Highest        16, the least possible" in lines
+    assert "Rules          --gateway b --leaf c --min-neighbours 1 --minimize max" in lines
+    assert "Weak points    no single point of failure but the gateway" in lines
+    assert not any("spanning" in line for line in lines)

@@ -6,18 +6,27 @@ import csv
 import io
 import re
 
+from mpscp_mzn.problem.rules import PLAN_RULES
 from mpscp_mzn.problem.solution import Solution
 
 # Spreadsheets run a cell that starts like this, unless an apostrophe comes first. Ids that
 # already have apostrophes there get one more, so that reading can always take one off.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
+# Scripts that read a plain plan count on its columns.
+ONLY_UNDER_RULES = ("role", "hops", "critical")
 
 
 def plan_csv(solution: Solution) -> str:
     nodes = solution.node_records()
     if solution.network.power_unit is not None:
         nodes = [node | {"power_unit": solution.network.power_unit} for node in nodes]
-    return "\n".join([_line(list(nodes[0])), *(_line(list(node.values())) for node in nodes)])
+    if rules := solution.rules:
+        for_all = {name: rules[name] for name in PLAN_RULES if name in rules}
+        nodes = [node | {"critical": str(node["critical"]).lower()} | for_all for node in nodes]
+    header = [name for name in nodes[0] if rules or name not in ONLY_UNDER_RULES]
+    return "\n".join(
+        [_line([*header]), *(_line([node[name] for name in header]) for node in nodes)]
+    )
 
 
 def unguarded(cell: str) -> str:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.delimiters import SPACES, split, split_loosely
@@ -14,8 +15,9 @@ from mpscp_mzn.formats.plans.csv_plan import unguarded
 from mpscp_mzn.formats.plans.saved_nodes import columns_of, names_a_plan, saved_nodes
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables import HEADER_WITHIN
-from mpscp_mzn.formats.tables.columns import Row, gather
+from mpscp_mzn.formats.tables.columns import Column, Row, gather
 from mpscp_mzn.formats.tables.numbers import is_number
+from mpscp_mzn.problem.rules import PLAN_RULES, ROLE_RULES
 from mpscp_mzn.problem.saved_plan import SavedPlan
 
 DELIMITERS = (",", ";", "\t", "|", SPACES)
@@ -31,10 +33,22 @@ def read_csv_plan(source: Source) -> SavedPlan:
     titles = [number for number, text in islice(lines, line) if _is_title(text) and number < line]
     source.note_lines("Text above the header was skipped", titles)
     rows = (row for row in _rows(source, lines, source.delimiter) if row[1] != header)
-    columns = gather(source, header, columns_of(source, header, line), rows, limits.NODES)
-    for field in columns.keys() & {"id", "parent"}:
+    wanted = columns_of(source, header, line)
+    wanted |= {name: header.index(name) for name in ("role", *PLAN_RULES) if name in header}
+    columns = gather(source, header, wanted, rows, limits.NODES)
+    for field in columns.keys() & {"id", "parent", "root"}:
         columns[field] = replace(columns[field], cells=list(map(unguarded, columns[field].cells)))
-    return SavedPlan(saved_nodes(source, columns))
+    return SavedPlan(saved_nodes(source, columns), rules=_rules(columns))
+
+
+def _rules(columns: Mapping[str, Column]) -> dict[str, Any]:
+    rules: dict[str, Any] = {}
+    if "role" in columns:
+        roles = list(zip(columns["id"].cells, columns["role"].cells, strict=True))
+        rules = {role: [name for name, its in roles if its == role] for role in ROLE_RULES}
+    for name in filter(columns.__contains__, PLAN_RULES):
+        rules[name] = next(filter(None, columns[name].cells), None)
+    return {name: value for name, value in rules.items() if value}
 
 
 def _find_header(source: Source) -> tuple[int, list[str], str]:

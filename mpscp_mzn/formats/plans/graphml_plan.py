@@ -9,9 +9,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mpscp_mzn.base.display import escaped
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import PLAN_RULES
 from mpscp_mzn.problem.solution import Solution
 
 NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+COUNTS = ("format", "hops", "min_neighbours", "max_hops")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -21,6 +23,9 @@ def plan_graphml(solution: Solution) -> str:
     graph = Element("graph", id="plan", edgedefault="undirected")
     # GraphML's values are single numbers or texts.
     summary = {k: v for k, v in solution.summary().items() if not isinstance(v, list | dict)}
+    summary |= {name: value for name, value in solution.rules.items() if name in PLAN_RULES}
+    if "root" in summary:
+        summary["root"] = names[summary["root"]]
     _add_data(graph, summary | {"cuts": ",".join(map(str, solution.cuts)) or None}, keys)
     for node, position in zip(solution.node_records(), _positions(solution.network), strict=True):
         name = names[node.pop("id")]
@@ -44,10 +49,13 @@ def _add_data(owner: Element, values: Mapping[str, Any], keys: dict[str, Element
             continue
         key = f"{owner.tag}_{name}"
         if key not in keys:
-            kind = "string" if isinstance(value, str) else "int" if name == "format" else "double"
+            kind = "string" if isinstance(value, str) else "int" if name in COUNTS else "double"
+            kind = "boolean" if isinstance(value, bool) else kind
             declaration = {"id": key, "for": owner.tag, "attr.name": name, "attr.type": kind}
             keys[key] = Element("key", declaration)
-        SubElement(owner, "data", key=key).text = str(value)
+        SubElement(owner, "data", key=key).text = (
+            str(value).lower() if isinstance(value, bool) else str(value)
+        )
 
 
 def _positions(network: Network) -> list[dict[str, float]]:

@@ -1,8 +1,9 @@
-"""Reads a JSON plan: a whole result, or only its list of nodes."""
+"""Reads a JSON plan: a whole result, only its list of nodes, or GeoJSON as we saved it."""
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from mpscp_mzn.formats.json_stream import Item, parse, text_of
 from mpscp_mzn.formats.plans.saved_nodes import columns_of, field_named, names_a_plan, saved_nodes
@@ -18,6 +19,27 @@ ABSENT = Item(1, None)
 def read_json_plan(source: Source) -> SavedPlan:
     document = parse(source)
     members = {"nodes": Item(1, document)} if isinstance(document, list) else document
+    return plan_from(source, _from_geojson(source, members) if "features" in members else members)
+
+
+def _from_geojson(source: Source, members: dict[str, Item]) -> dict[str, Item]:
+    """The nodes are features, and their parents give the links."""
+    line, summary = members.get("plan", ABSENT)
+    features = members["features"].value
+    if not isinstance(summary, dict) or not isinstance(features, list):
+        raise source.error('there is no list of "nodes" or member "plan", so this holds no plan.')
+    records = (Item(at, each.get("properties")) for at, each in features if isinstance(each, dict))
+    nodes = [
+        each
+        for each in records
+        if isinstance(each.value, dict) and each.value.get("kind") == "node"
+    ]
+    kept = ("format", "power_unit", "kappa", "total_power", "rules")
+    return {name: Item(line, summary.get(name)) for name in kept} | {"nodes": Item(line, nodes)}
+
+
+def plan_from(source: Source, members: dict[str, Item]) -> SavedPlan:
+    """`members` are those of a JSON result, with every number as text."""
     _refuse_unknown_format(source, members.get("format", ABSENT))
     line, unit = members.get("power_unit", ABSENT)
     columns = _columns(source, members.get("nodes", ABSENT))
@@ -26,7 +48,21 @@ def read_json_plan(source: Source) -> SavedPlan:
         kappa=_number(source, "kappa", members.get("kappa", ABSENT)),
         total_power=_number(source, "total_power", members.get("total_power", ABSENT)),
         links=_links(source, members.get("links", ABSENT)),
+        rules=_rules(source, members.get("rules", ABSENT)),
     )
+
+
+def _rules(source: Source, item: Item) -> dict[str, Any]:
+    line, rules = item
+    if not isinstance(rules, dict | None):
+        raise source.error('rules must be an object, such as {"survive": "node"}.', line)
+    return {
+        name: [_id(source, node, line) for node in value]
+        if isinstance(value, list)
+        else _id(source, value, line)
+        for name, value in (rules or {}).items()
+        if value is not None
+    }
 
 
 def _refuse_unknown_format(source: Source, item: Item) -> None:

@@ -1,4 +1,4 @@
-"""Opens a saved plan. Its contents tell JSON from CSV, so a pipe or a .txt file works too."""
+"""Opens a saved plan. Its contents tell the format, so a pipe or a .txt file works too."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import replace
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.plans.csv_reader import read_csv_plan
+from mpscp_mzn.formats.plans.graphml_reader import read_graphml_plan
 from mpscp_mzn.formats.plans.json_reader import read_json_plan
 from mpscp_mzn.formats.source import Hints, Source
 from mpscp_mzn.problem.saved_plan import SavedPlan
@@ -33,7 +34,7 @@ def _for_the_plan(message: str) -> str:
 def load_plan(
     path: FilePath, *, encoding: str | None = None, decimal: str | None = None
 ) -> SavedPlan:
-    """Read a JSON or CSV plan, or raise InputError. "-" is standard input."""
+    """Read a plan in any format that we save, or raise InputError. "-" is standard input."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--plan-decimal takes . or , and not {decimal!r}.")
     hints = Hints(
@@ -50,8 +51,10 @@ def load_plan(
         raise source.error("a plan cannot be read from a workbook. Save its sheet as CSV.")
     if not source.text.strip():
         raise source.error("the plan is empty.")
-    if source.text.lstrip().startswith("<?xml"):
-        raise source.error("a plan cannot be read from XML. Save it as .json or .csv.")
-    is_json = source.name.lower().endswith(".json") or JSON_START.match(source.text)
-    plan = read_json_plan(source) if is_json else read_csv_plan(source)
+    if source.text.lstrip().startswith(("<?xml", "<graphml")):
+        plan = read_graphml_plan(source)
+    elif source.name.lower().endswith(".json") or JSON_START.match(source.text):
+        plan = read_json_plan(source)
+    else:
+        plan = read_csv_plan(source)
     return replace(plan, notes=tuple(source.notes))

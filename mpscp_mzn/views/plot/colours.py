@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.base.display import titled
+from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.solution import Solution
 
 MOST_SWATCHES = 20
@@ -22,11 +23,20 @@ PALETTE = "viridis_r"
 def add_colour_bar(axes: Axes, solution: Solution) -> Floats:
     """Draw the scale, and return each node's colour on it."""
     network = solution.network
-    if solution.dbm is not None and np.isfinite(solution.dbm).all():
-        values, label, in_decibels = solution.dbm, "Transmit power (dBm)", True
-    else:
-        values, in_decibels = solution.powers, False
+    if solution.dbm is None or not (sends := np.isfinite(solution.dbm)).any():
         label = titled(solution.quantity.capitalize(), network.power_unit)
+        return _scale(axes, network, solution.powers, label, in_decibels=False)
+    # A gateway that needs no link has no dBm, and stays white.
+    colours = np.ones((len(network), 4))
+    colours[sends] = _scale(
+        axes, network, solution.dbm[sends], "Transmit power (dBm)", in_decibels=True
+    )
+    return colours
+
+
+def _scale(
+    axes: Axes, network: Network, values: Floats, label: str, *, in_decibels: bool
+) -> Floats:
     has_levels = network.budget is not None and bool(network.budget.levels)
     if np.ptp(values) <= 1e-9 * np.abs(values).max():
         return _swatches(axes, np.full(len(values), values[0]), label)

@@ -1,4 +1,4 @@
-"""Draws a plan: the tree, and the nodes coloured by their power."""
+"""Draws a plan: its links, and the nodes coloured by their power."""
 
 from __future__ import annotations
 
@@ -7,25 +7,23 @@ import threading
 import warnings
 
 import matplotlib.style
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.base.display import amount, counted, gap_percent
+from mpscp_mzn.problem.rules import ROLE_RULES, as_options
 from mpscp_mzn.problem.solution import Solution
 from mpscp_mzn.views.plot.colours import add_colour_bar
 from mpscp_mzn.views.plot.labels import add_labels
-from mpscp_mzn.views.plot.panels import LEFT, Panel, lay_out
+from mpscp_mzn.views.plot.marks import LINK_COLOUR, draw_marks, key_to_marks, ring
+from mpscp_mzn.views.plot.panels import LEFT, lay_out
 from mpscp_mzn.views.plot.projections import View, views_of
 
 MOST_WITH_CIRCLES = 60
-# Beyond this, SVG and PDF hold the nodes and links as an image, so that viewers can open them.
-MOST_AS_VECTORS = 20_000
 DOTS_PER_INCH = 150
-LINK_COLOUR, RANGE_COLOUR, ROOT_COLOUR = "#59636e", "#4c78a8", "#d1242f"
+RANGE_COLOUR = "#4c78a8"
 STYLE = {
     "axes.edgecolor": "#afb8c1",
     "axes.labelcolor": "#424a53",
@@ -63,10 +61,10 @@ def draw(solution: Solution, *, viewer_has_fonts: bool = False) -> Figure:
     for panel in page.panels:
         if circles:
             _draw_ranges(panel.axes, panel.view, solution)
-        _draw_tree(panel, solution, colours)
+        draw_marks(panel, solution, colours)
     remark = add_labels(page.panels, solution, viewer_has_fonts=viewer_has_fonts)
     _add_title(page.figure, solution)
-    _add_key(page.figure, circles, remark)
+    _add_key(page.figure, solution, circles, remark)
     return page.figure
 
 
@@ -88,35 +86,6 @@ def _draw_ranges(axes: Axes, view: View, solution: Solution) -> None:
     axes.add_collection(circles, autolim=False)
 
 
-def _draw_tree(panel: Panel, solution: Solution, colours: Floats) -> None:
-    axes, view, dot = panel.axes, panel.view, panel.dot
-    as_image = len(view.points) > MOST_AS_VECTORS
-    links = LineCollection(
-        list(view.points[solution.tree]),
-        colors=LINK_COLOUR,
-        linewidths=0.25 + dot / 8,
-        zorder=2,
-        rasterized=as_image,
-    )
-    axes.add_collection(links, autolim=False)
-    # The dearest nodes matter most, so they go on top.
-    order = np.argsort(solution.powers, kind="stable")
-    x, y = view.points[order].T
-    outline = dot / 16 if dot > 4 else 0
-    axes.scatter(
-        x,
-        y,
-        dot**2,
-        colours[order],
-        edgecolors="#24292f",
-        lw=outline,
-        zorder=3,
-        rasterized=as_image,
-    )
-    x, y = view.points[solution.root]
-    axes.scatter(x, y, (dot + 5) ** 2, "none", edgecolors=ROOT_COLOUR, lw=1.4, zorder=4)
-
-
 def _add_title(figure: Figure, solution: Solution) -> None:
     unit = solution.network.power_unit
     status = "optimal"
@@ -126,23 +95,32 @@ def _add_title(figure: Figure, solution: Solution) -> None:
     details = [counted(len(solution.network), "node")]
     if solution.network.kappa is not None:
         details.append(f"kappa {solution.network.kappa:g}")
-    details.append(f"spanning tree's total {amount(solution.mst_power, unit, 7)}")
+    if solution.rule_set is None:
+        details.append(f"spanning tree's total {amount(solution.mst_power, unit, 7)}")
+    # Roles and the root show in the picture itself.
+    rules = {
+        name: value for name, value in solution.rules.items() if name not in (*ROLE_RULES, "root")
+    }
+    details += [as_options(rules)] if rules else []
     width, height = figure.get_size_inches()
     figure.text(LEFT / width, 1 - 0.42 / height, headline, size=13, weight="bold")
     figure.text(LEFT / width, 1 - 0.67 / height, ", ".join(details), size=10, color=LINK_COLOUR)
 
 
-def _add_key(figure: Figure, circles: bool, remark: str) -> None:
-    def ring(colour: str, size: float, label: str) -> Line2D:
-        return Line2D([], [], ls="", marker="o", ms=size, mfc="none", mec=colour, label=label)
-
-    key = [Line2D([], [], color=LINK_COLOUR, label="Link"), ring(ROOT_COLOUR, 9, "Root")]
+def _add_key(figure: Figure, solution: Solution, circles: bool, remark: str) -> None:
+    key = key_to_marks(solution)
     if circles:
         key.append(ring(RANGE_COLOUR, 13, "Range"))
     if remark:
         key.append(Line2D([], [], ls="", label=remark))
     legend = figure.legend(
-        handles=key, loc="lower center", ncols=len(key), frameon=False, borderpad=0.8
+        handles=key,
+        loc="lower center",
+        ncols=len(key),
+        frameon=False,
+        borderpad=0.8,
+        columnspacing=1.3,
+        handletextpad=0.4,
     )
     # The remark may quote part of an id.
     legend.get_texts()[-1].set_parse_math(False)

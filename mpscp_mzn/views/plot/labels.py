@@ -105,7 +105,7 @@ def _place_in_turn(
     subjects = np.arange(len(spots))
     if panel.view.subjects is not None:
         subjects = subjects[panel.view.subjects]
-    starts, ends = spots[solution.tree.T]
+    starts, ends = spots[np.vstack([solution.tree, solution.spare]).T]
     on_links = (starts + ALONG_A_LINK * (ends - starts)).reshape(-1, 2)
     taken = np.stack([spots - 0.4 * panel.dot, spots + 0.4 * panel.dot], axis=1)
     offsets: Offsets = {}
@@ -113,7 +113,9 @@ def _place_in_turn(
         if (width := widths[node]) is None:
             continue
         half = np.array([width + 2, height]) / 2
-        radius = panel.dot / 2 + (3.5 if node == solution.root else 1)
+        radius = panel.dot / 2 + (
+            5.5 if solution.parents[node] is None else 3 if solution.critical[node] else 1
+        )
         centres = spots[node] + SIDES * (half + radius / np.hypot(*SIDES.T)[:, None])
         low, high = centres - half, centres + half
         free = ~_overlaps(low, high, taken[:, 0], taken[:, 1]).any(axis=1)

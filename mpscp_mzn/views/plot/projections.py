@@ -9,7 +9,7 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.base.display import titled
-from mpscp_mzn.graphs import trees
+from mpscp_mzn.problem.rules import Rules
 from mpscp_mzn.problem.solution import Solution
 
 EARTH_RADIUS = 6_371_009.0
@@ -102,19 +102,19 @@ def _degrees(radians: float, sides: str) -> str:
 
 def _tree_diagram(solution: Solution) -> View:
     """Each leaf has a row, and a parent sits amid its leaves' rows, so no two links cross."""
-    count = len(solution.network)
-    order, parents = trees.orient(count, solution.tree, solution.root)
-    leaves = [0] * count
-    for node in reversed(order):
+    top = len(solution.network)
+    rules = solution.rule_set or Rules.none(top, solution.root)
+    order, parents = rules.hung_from_one_top(solution.tree)
+    leaves = [0] * (top + 1)
+    for node in reversed(order[1:]):
         leaves[node] = max(leaves[node], 1)
-        if node != solution.root:
-            leaves[parents[node]] += leaves[node]
-    hops, next_row = [0] * count, [0] * count
-    points = np.zeros((count, 2))
-    points[solution.root, 1] = -leaves[solution.root] / 2
+        leaves[parents[node]] += leaves[node]
+    depth, next_row = [-1] * (top + 1), [0] * (top + 1)
+    points = np.zeros((top, 2))
     for node in order[1:]:
         parent = parents[node]
-        hops[node], next_row[node] = hops[parent] + 1, next_row[parent]
+        depth[node], next_row[node] = depth[parent] + 1, next_row[parent]
         next_row[parent] += leaves[node]
-        points[node] = hops[node], -(next_row[node] + leaves[node] / 2)
-    return View(points, "Hops from the root (the input gives no positions)", "", kind="diagram")
+        points[node] = depth[node], -(next_row[node] + leaves[node] / 2)
+    start = "a gateway" if rules.is_gateway.any() else "the root"
+    return View(points, f"Hops from {start} (the input gives no positions)", "", kind="diagram")

@@ -36,6 +36,10 @@ def data_of(element):
     return {data.get("key"): data.text for data in element.iterfind("{*}data")}
 
 
+def relay(hops, critical):
+    return {"role": "relay", "hops": hops, "critical": critical}
+
+
 def test_json_holds_the_whole_result(saved):
     fields = {"root": 1, "lower_bound": 20.5, "mst_power": 50, "statistics": Statistics(threads=2)}
     plan = json.loads(saved(corner(), ".JSON", **fields))
@@ -48,8 +52,10 @@ def test_json_holds_the_whole_result(saved):
         "lower_bound": 20.5,
         "gap": 0.5,
         "mst_power": 50,
-        "common_power": None,
+        "common_power": 48,
         "rules": {},
+        "presolve": None,
+        "proved_by": None,
         "options": {},
         "spare_links": [],
         "power_unit": None,
@@ -62,9 +68,9 @@ def test_json_holds_the_whole_result(saved):
         "seconds": 1.25,
         "notes": [],
         "nodes": [
-            {"id": "a", "power": 9, "range": 3, "parent": "b"},
-            {"id": "b", "power": 16, "range": 4, "parent": None},
-            {"id": "c", "power": 16, "range": 4, "parent": "b"},
+            {"id": "a", "power": 9, "range": 3, "parent": "b", **relay(1, False)},
+            {"id": "b", "power": 16, "range": 4, "parent": None, **relay(0, True)},
+            {"id": "c", "power": 16, "range": 4, "parent": "b", **relay(1, False)},
         ],
         "links": [["b", "a"], ["b", "c"]],
     }

@@ -13,7 +13,16 @@ from mpscp_mzn.problem.network import Network
 from mpscp_mzn.views.plot import check_plot_path, save_plot
 from mpscp_mzn.views.plot.figure import draw
 from mpscp_mzn.views.plot.lettering import Lettering
-from tests.plans import AWKWARD_IDS, CONTROL_IDS, corner, on_earth, one_sided, plan_of, with_radio
+from tests.plans import (
+    AWKWARD_IDS,
+    CONTROL_IDS,
+    corner,
+    on_earth,
+    one_sided,
+    plan_of,
+    plan_under,
+    with_radio,
+)
 from tests.support import PROJECT
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -110,7 +119,7 @@ def test_labels_on_a_lattice_all_take_one_side():
 
 def test_a_thousand_nodes_have_every_link_and_no_ids():
     figure = draw(plan_of(scattered(1000)))
-    links, nodes, _ = figure.axes[0].collections
+    links, nodes, _critical, _root = figure.axes[0].collections
     assert (len(links.get_segments()), len(nodes.get_offsets())) == (999, 1000)
     assert not figure.axes[0].texts
     assert figure.legends[0].get_texts()[-1].get_text() == "Ids do not fit"
@@ -161,3 +170,15 @@ def test_odd_networks_are_drawn_with_their_ids(tmp_path, network):
     figure = draw(plan_of(network))
     FigureCanvasAgg(figure).draw()
     assert {text.get_text() for axes in figure.axes for text in axes.texts} == set(network.ids)
+
+
+def test_the_key_has_the_marks_that_the_plan_has():
+    def key(solution):
+        return [text.get_text() for text in draw(solution).legends[0].get_texts()]
+
+    square = Network.from_costs(1 - np.eye(4), ids="abcd")
+    ruled = plan_under(square, gateway=["a", "b"], leaf="d", survive="node")
+    assert key(ruled) == ["Link", "Spare link", "Gateway", "Leaf"]
+    assert key(plan_of(corner())) == ["Link", "Root", "Critical node", "Range"]
+    # c needs no link, and so has no dBm to be coloured by.
+    assert key(plan_under(with_radio(), gateway=["a", "c"]))[1:3] == ["Gateway", "Critical node"]
