@@ -22,7 +22,7 @@ class InputError(MpscpError, ValueError):
 
 
 class InfeasibleError(MpscpError):
-    """No connected plan exists. `cut_off` holds the ids outside the largest connected group."""
+    """No plan exists. `cut_off` holds the ids with no route to a gateway or the largest group."""
 
     exit_code = 3
 

@@ -25,7 +25,7 @@ def check(
     file: NetworkFile,
     plan: Annotated[
         str,
-        typer.Argument(metavar="PLAN", help="A .json plan, or a .csv with id and power or dbm."),
+        typer.Argument(metavar="PLAN", help="A saved plan, or a .csv with id and power or dbm."),
     ],
     rules: RuleOptions,
     reading: ReadOptions,

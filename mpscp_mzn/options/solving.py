@@ -138,7 +138,7 @@ class SolveOptions(RuleOptions):
         Option(
             LARGE,
             "PLAN",
-            "Update a saved plan (.json or .csv), matching nodes by id.",
+            "Update a saved plan, matching nodes by id.",
             SOLVE,
             flags=("--from",),
             is_saved=False,

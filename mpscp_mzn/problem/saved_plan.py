@@ -54,6 +54,13 @@ class SavedPlan:
             if isinstance(saved, list):
                 unnamed = set(ids).difference(in_force.get(name, ()))
                 dropped[name] = [node for node in saved if node in unnamed]
-            elif str(saved) != str(in_force.get(name)):
+            elif not _covers(name, in_force.get(name), str(saved)):
                 dropped[name] = saved
         return as_options(dropped)
+
+
+def _covers(rule: str, given: Any, saved: str) -> bool:
+    """Whether the given value asks at least as much as the saved one."""
+    if given is not None and saved.isdecimal() and rule in ("min_neighbours", "max_hops"):
+        return bool(given >= float(saved) if rule == "min_neighbours" else given <= float(saved))
+    return str(given) == saved or (rule, given) == ("survive", "node")

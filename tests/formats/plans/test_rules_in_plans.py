@@ -9,6 +9,7 @@ from mpscp_mzn import InputError, solve
 from mpscp_mzn.checking import Repair, check_plan
 from mpscp_mzn.formats.plans import load_plan, save_plan
 from mpscp_mzn.options.rules import RuleOptions
+from mpscp_mzn.problem.saved_plan import SavedPlan
 from tests.plans import AWKWARD_IDS, corner, plan_under, row_of, with_radio
 
 SUFFIXES = [".json", ".csv", ".geojson", ".graphml"]
@@ -76,6 +77,13 @@ def test_an_update_says_which_rules_it_drops():
     earlier = plan_under(corner(), survive="node", minimize="max")
     notes = solve(corner(), start=earlier, minimize="max").notes
     assert "The saved plan was made with --survive node, and this run is not." in notes
+
+
+def test_a_stricter_rule_drops_nothing():
+    saved = SavedPlan((), rules={"survive": "link", "max_hops": "3", "min_neighbours": "2"})
+    assert not saved.rules_not_among({"survive": "node", "max_hops": 2, "min_neighbours": 3}, ())
+    dropped = saved.rules_not_among({"max_hops": 4, "min_neighbours": 1}, ())
+    assert dropped == "--survive link --max-hops 3 --min-neighbours 2"
 
 
 def test_a_repair_never_leans_on_a_leaf(tmp_path):
