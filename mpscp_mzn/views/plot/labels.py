@@ -109,13 +109,12 @@ def _place_in_turn(
     on_links = (starts + ALONG_A_LINK * (ends - starts)).reshape(-1, 2)
     taken = np.stack([spots - 0.4 * panel.dot, spots + 0.4 * panel.dot], axis=1)
     offsets: Offsets = {}
+    roles = solution.roles
     for node in subjects.tolist():
         if (width := widths[node]) is None:
             continue
         half = np.array([width + 2, height]) / 2
-        radius = panel.dot / 2 + (
-            5.5 if solution.parents[node] is None else 3 if solution.critical[node] else 1
-        )
+        radius = panel.dot / 2 + _rim(solution, node, roles[node])
         centres = spots[node] + SIDES * (half + radius / np.hypot(*SIDES.T)[:, None])
         low, high = centres - half, centres + half
         free = ~_overlaps(low, high, taken[:, 0], taken[:, 1]).any(axis=1)
@@ -126,6 +125,13 @@ def _place_in_turn(
             offsets[node] = centres[best] - spots[node]
             taken = np.concatenate([taken, [[low[best], high[best]]]])
     return offsets if len(offsets) >= LEAST_SHARE_LABELLED * len(subjects) else {}
+
+
+def _rim(solution: Solution, node: int, role: str) -> float:
+    """The points that a node's marks take beyond its dot."""
+    if solution.parents[node] is None:
+        return 9 if role == "gateway" else 5.5
+    return 3 if solution.critical[node] else 1
 
 
 def _misleads(low: Floats, high: Floats, spots: Floats, node: int) -> Bools:
