@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.checking.causes import why_no_plan
 from mpscp_mzn.checking.needed_links import cheapest_first, needed_among
 from mpscp_mzn.checking.node_settings import highest_settings, needed_setting
@@ -37,18 +38,25 @@ class CommonSetting:
     """If every node had that power. None if a node's cap is below it."""
     links: Ints
     """They meet the rules, and none needs more."""
+    is_lowest: bool
+    """False if the search was stopped early. There is no total then."""
 
 
-def common_setting(network: Network, rules: Rules | None, minimum_tree: Ints) -> CommonSetting:
+def common_setting(
+    network: Network, rules: Rules | None, minimum_tree: Ints, should_stop: Stop = lambda: False
+) -> CommonSetting:
     """Raises InfeasibleError, with the causes, if even full power breaks a rule."""
-    links = minimum_tree if rules is None else _Bisection(network, rules, minimum_tree).links()
-    if links is None:
-        assert rules is not None
-        raise _no_plan(network, rules)
+    links, is_lowest = minimum_tree, True
+    if rules is not None:
+        bisection = _Bisection(network, rules, minimum_tree)
+        if (found := bisection.links(should_stop)) is None:
+            raise _no_plan(network, rules)
+        links, is_lowest = found, not bisection.was_cut_short
     setting = _highest(network, links)
     power = float(network.power(links, links[:, ::-1]).max(initial=0))
-    is_allowed = setting <= highest_settings(network).min()
-    return CommonSetting(setting, power, power * len(network) if is_allowed else None, links)
+    has_total = is_lowest and setting <= highest_settings(network).min()
+    total = power * len(network) if has_total else None
+    return CommonSetting(setting, power, total, links, is_lowest)
 
 
 def _highest(network: Network, links: Ints) -> float:
@@ -59,8 +67,9 @@ def _highest(network: Network, links: Ints) -> float:
 class _Bisection:
     def __init__(self, network: Network, rules: Rules, minimum_tree: Ints) -> None:
         self._network, self._rules, self._tree = network, rules, minimum_tree
+        self.was_cut_short = False
 
-    def links(self) -> Ints | None:
+    def links(self, should_stop: Stop = lambda: False) -> Ints | None:
         """Links that meet the rules, the dearest of which is as cheap as can be."""
         network = self._network
         tree = cheapest_first(network, self._tree)
@@ -70,28 +79,27 @@ class _Bisection:
             return best
         if (best := self._at(math.inf)) is None:
             return None
-        high, is_worth_a_try = _highest(network, best), False
+        high, trials = _highest(network, best), 0
+        # Cheap links are picked first, so the dearest of them is often the answer, and one trial
+        # just below it shows that. Shortest routes take long links, so there it is less often.
+        period = 2 if self._rules.max_hops is None else 5
         while (just_below := math.nextafter(high, -math.inf)) > low:
-            trial = self._between(low, high)
-            if is_worth_a_try or not low < trial < high:
+            if should_stop():
+                self.was_cut_short = True
+                break
+            trial, trials = self._between(low, high), trials + 1
+            if trials % period == 0 or not low < trial < high:
                 trial = just_below
             if (found := self._at(trial)) is None:
                 low = trial
             else:
                 best, high = found, _highest(network, found)
-            # Cheap links are picked first, so the dearest of them is often the answer.
-            is_worth_a_try = trial != just_below and (
-                found is not None or self._are_close(low, high)
-            )
         return best
 
     def _between(self, low: float, high: float) -> float:
         if self._network.budget is not None:
             return min(low + STEP_DB, (low + high) / 2)
         return min(low * 10 ** (STEP_DB / 10), math.sqrt(low) * math.sqrt(high)) or high / 2
-
-    def _are_close(self, low: float, high: float) -> bool:
-        return high < (2 * low if self._network.budget is None else low + 3) or low == 0
 
     def _at(self, setting: float) -> Ints | None:
         network, settings = self._network, np.full(len(self._network), setting)

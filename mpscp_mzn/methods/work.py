@@ -31,6 +31,8 @@ Shared = TypeVar("Shared")
 
 # Presolve leaves the solver this share of the time, or these seconds if that is less.
 SOLVER_SHARE, SOLVER_SECONDS = 0.25, 15
+# A small network gets its common setting however short the time limit.
+COMMON_SETTING_SECONDS = 1.5
 
 
 class Work:
@@ -46,11 +48,14 @@ class Work:
         options.check_size(network)
         has_gateways = rules is not None and bool(rules.is_gateway.any())
         tree = feasibility.spanning_tree(network, may_fall_apart=has_gateways)
-        self.common = common_setting(network, rules, tree)
+        is_highest_first = options.minimizes_highest(network)
+        self.common = common_setting(
+            network, rules, tree, lambda: not is_highest_first and _has_had_its_turn(clock)
+        )
         """The lowest setting that meets the rules, with a plan that keeps to it."""
         self.network = self.uncapped_network = network
         self.highest_power: float | None = None
-        if options.minimizes_highest(network):
+        if is_highest_first:
             self.network = network.capped_at(self.common.setting)
             self.highest_power = self.common.power
         self.minimum_tree = tree[np.isfinite(self.network.power(tree, tree[:, ::-1])).all(axis=1)]
@@ -80,6 +85,8 @@ class Work:
         )
         best.mst_power = math.fsum(powers_for(self.uncapped_network, uncapped_tree))
         best.notes += self.options.notes_on(network, rules)
+        if not self.common.is_lowest:
+            best.note("There was no time to find the lowest common setting that meets the rules.")
         if rules is not None:
             best.offer_powers(powers_for(network, self.common.links), "heuristic")
             # Every plan joins each node to a gateway, and need not join the gateways.
@@ -159,6 +166,11 @@ class Work:
             return solution
         changed = compress(self.network.ids, self.earlier.differing(solution.powers))
         return replace(solution, changed=tuple(changed), removed=self.earlier.removed)
+
+
+def _has_had_its_turn(clock: Clock) -> bool:
+    """The common setting is only to compare with, so it leaves the search half the time."""
+    return clock.elapsed > max(clock.remaining, COMMON_SETTING_SECONDS)
 
 
 Step = Callable[[Work], None]

@@ -142,7 +142,7 @@ def _highest(solution: Solution) -> str:
 
 def _one_setting(solution: Solution) -> str:
     if solution.common_power is None:
-        return "none suits all nodes, since their caps differ"
+        return "none was found that suits every node"
     total = f"would total {amount(solution.common_power, solution.network.power_unit)}"
     if solution.total_power >= solution.common_power * (1 - 1e-12):
         return total

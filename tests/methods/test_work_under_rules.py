@@ -88,6 +88,17 @@ def test_there_is_no_common_setting_above_a_cap():
     assert work_on(network.uncapped(), {}).solution().common_power == 27
 
 
+def test_with_no_time_left_there_is_a_plan_but_no_guess_at_the_common_setting(monkeypatch):
+    monkeypatch.setattr("mpscp_mzn.methods.work._has_had_its_turn", lambda clock: True)
+    network, costs = small_network("uniform", 0)
+    solution = work_on(network, {"max_hops": 1}).solution()
+    enumerated.assert_meets(solution, costs, {"max_hops": 1})
+    assert solution.common_power is None
+    assert "no time" in solution.notes[0]
+    exact = work_on(network, {"max_hops": 1}, minimize="max").solution()
+    assert exact.common_power == pytest.approx(7 * costs[0].max())
+
+
 def test_under_own_constraints_only_the_given_links_are_used(tmp_path):
     (tmp_path / "own.mzn").write_text("constraint true;")
     square = Network.from_points([(0, 0), (1, 0), (1, 1), (0, 1)], kappa=2)
