@@ -9,10 +9,12 @@ from dataclasses import replace
 
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.formats import meshes
 from mpscp_mzn.formats.assembly import Costs, assemble
-from mpscp_mzn.formats.contents import MEASURES
-from mpscp_mzn.formats.detection import read_contents
-from mpscp_mzn.formats.source import Hints, Source
+from mpscp_mzn.formats.choices import hints_from, pooling_from, refuse_unused
+from mpscp_mzn.formats.contents import Contents, Links
+from mpscp_mzn.formats.detection import load, read_contents
+from mpscp_mzn.formats.source import Source
 from mpscp_mzn.options.declaration import keywords_from
 from mpscp_mzn.options.reading import ReadOptions
 from mpscp_mzn.problem.network import Network, check_kappa
@@ -44,23 +46,32 @@ def read(path: FilePath, options: ReadOptions) -> Network:
         radio=options.radio,
         minimize=options.minimize,
     )
-    columns = {role: getattr(options, role) for role in ("id", "x", "y", "z", "lat", "lon")}
-    hints = Hints(
-        columns={role: str(name) for role, name in columns.items() if name is not None},
-        sheet=None if options.sheet is None else str(options.sheet),
-        encoding=options.encoding,
-        decimal=options.decimal,
-        measure=options.measure and options.measure.lower().replace("-", "_"),
-        has_budget=budget is not None,
-        has_measured_at=options.measured_at is not None,
-        roles=None if options.roles is None else str(options.roles),
-    )
-    _check(hints)
-    source = Source.load(path, hints)
+    costs = Costs(options.kappa, budget, options.measured_at, caps, pooling_from(options))
+    if path == options.links == "-":
+        raise InputError("Standard input can give the nodes or --links, but not both.")
+    source = load(path, hints_from(options, has_budget=budget is not None))
     with _cycle_collector_paused():
-        contents = read_contents(source, options.format)
-    network = assemble(source, contents, Costs(options.kappa, budget, options.measured_at, caps))
-    return replace(network, options=options.given())
+        if options.links is None:
+            contents = read_contents(source, options.format)
+        else:
+            contents, source = _with_links(source, options.format, options.links)
+    refuse_unused(source, contents, options)
+    return replace(assemble(source, contents, costs), options=options.given())
+
+
+def _with_links(main: Source, format_name: str | None, path: FilePath) -> tuple[Contents, Source]:
+    """Also the source that further messages are about, which is the table of links."""
+    nodes = read_contents(meshes.for_nodes(main), format_name)
+    if isinstance(nodes, Links):
+        raise main.error("with --links this file gives the nodes, but it is a table of links.")
+    table = replace(load(path, main.hints), tally=main.tally)
+    for_links = meshes.for_links(table)
+    hints = replace(for_links.hints, sheet=None, layer=None)
+    links = read_contents(replace(for_links, hints=hints), None)
+    if not isinstance(links, Links):
+        raise table.error("--links takes a table of links, but this file has points.")
+    table.notes[:] = [*main.notes, *(f"{table.name}: {note}" for note in table.notes)]
+    return meshes.joined(table, nodes, links), table
 
 
 @contextmanager
@@ -73,14 +84,3 @@ def _cycle_collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _check(hints: Hints) -> None:
-    if hints.decimal not in (None, ".", ","):
-        raise InputError(f"--decimal takes . or , and not {hints.decimal!r}.")
-    if hints.measure not in (None, *MEASURES):
-        raise InputError(f"--measure takes one of {', '.join(MEASURES)}, not {hints.measure!r}.")
-    if hints.columns.keys() & {"x", "y"} and hints.columns.keys() & {"lat", "lon"}:
-        raise InputError("Give --x and --y, or --lat and --lon, but not both kinds.")
-    if hints.measure and hints.columns:
-        raise InputError(f"--measure is for links and --{min(hints.columns)} for points: give one.")

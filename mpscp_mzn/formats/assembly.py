@@ -7,10 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.base.arrays import Floats
+from mpscp_mzn.base.display import counted
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.contents import Contents, Links, Points
+from mpscp_mzn.formats.directions import Pooling, pooled
 from mpscp_mzn.formats.source import Source
+from mpscp_mzn.formats.strays import note_far_nodes
 from mpscp_mzn.problem.defaults import REFERENCE_LOSS
 from mpscp_mzn.problem.lengths import earth_centred
 from mpscp_mzn.problem.link_table import LinkTable, Quantity
@@ -33,6 +36,7 @@ class Costs:
     budget: LinkBudget | None
     measured_at: float | None
     caps: dict[str, float | None]
+    pooling: Pooling
 
 
 def assemble(source: Source, contents: Contents, costs: Costs) -> Network:
@@ -44,12 +48,16 @@ def assemble(source: Source, contents: Contents, costs: Costs) -> Network:
         length_unit = "m"
     cap = partial(_cap, contents, costs)
     coordinates = geographic = table = None
-    if isinstance(contents, Points):
-        geographic = contents.positions if contents.in_degrees else None
-        coordinates = contents.positions if geographic is None else earth_centred(geographic)
-    else:
-        assert isinstance(contents, Links)
+    points = contents.nodes if isinstance(contents, Links) else contents
+    if isinstance(points, Points):
+        geographic = points.positions if points.in_degrees else None
+        coordinates = points.positions if geographic is None else earth_centred(geographic)
+    if isinstance(contents, Links):
         table = _link_table(source, contents, costs)
+    else:
+        assert isinstance(contents, Points)
+        with np.errstate(over="ignore", invalid="ignore"):
+            note_far_nodes(source, contents)
     try:
         return Network(
             ids=tuple(contents.ids),
@@ -63,6 +71,8 @@ def assemble(source: Source, contents: Contents, costs: Costs) -> Network:
             geographic=geographic,
             length_unit=length_unit,
             roles=None if contents.roles is None else tuple(contents.roles),
+            crs=points.crs if isinstance(points, Points) else None,
+            account=_account(source, contents),
         )
     except InputError as error:
         raise source.error(str(error)) from None
@@ -78,8 +88,6 @@ def _cap(contents: Contents, costs: Costs, name: str) -> Floats:
 def _refuse_misfit_options(source: Source, contents: Contents, costs: Costs, measure: str) -> None:
     """An option that would have no effect means that the user expects something else."""
     budget = costs.budget
-    if source.hints.roles is not None and contents.roles is None:
-        raise source.error("--roles needs a table of nodes, and this one has only links.")
     if measure in ("rssi", "path_loss") and budget is None:
         also = " and --measured-at, the dBm that was sent" if measure == "rssi" else ""
         raise source.error(
@@ -102,30 +110,18 @@ def _refuse_misfit_options(source: Source, contents: Contents, costs: Costs, mea
 def _link_table(source: Source, links: Links, costs: Costs) -> LinkTable:
     count = len(links.ids)
     values = _losses(source, links, costs) if links.measure == "rssi" else links.values
-    keys, values, repeated = _medians(links.senders * count + links.receivers, values)
-    if repeated:
-        source.note(f"Directions given more than once ({repeated:,}) count with their median.")
+    keys, values = pooled(source, links, values, costs.pooling)
     senders, receivers = np.divmod(keys, count)
-    one_way = ~np.isin(receivers * count + senders, keys, assume_unique=True)
-    if links.measure == "distance":
-        senders, receivers = (
-            np.concatenate([senders, receivers[one_way]]),
-            np.concatenate([receivers, senders[one_way]]),
-        )
-        values = np.concatenate([values, values[one_way]])
-    elif one_way.any():
-        source.note(f"Pairs given in one direction only ({one_way.sum():,}) have no link.")
-    linked = np.isfinite(values)
-    return LinkTable.from_directions(
-        QUANTITIES[links.measure], count, senders[linked], receivers[linked], values[linked]
-    )
+    return LinkTable.from_directions(QUANTITIES[links.measure], count, senders, receivers, values)
 
 
 def _losses(source: Source, links: Links, costs: Costs) -> Floats:
     sent_at = costs.measured_at if links.sent_at is None else links.sent_at
     if sent_at is None:
         raise source.error("a table of rssi needs --measured-at, the dBm that was sent.")
-    if costs.measured_at is not None and np.any(sent_at != costs.measured_at):
+    if costs.measured_at is not None and np.any(
+        (sent_at != costs.measured_at) & ~np.isnan(links.values)
+    ):
         raise source.error("--measured-at differs from the table's own column. Leave it out.")
     losses = sent_at - links.values
     wrong = np.flatnonzero((losses < 0) | (losses > MAX_DB))
@@ -138,9 +134,13 @@ def _losses(source: Source, links: Links, costs: Costs) -> Floats:
     return losses
 
 
-def _medians(keys: Ints, values: Floats) -> tuple[Ints, Floats, int]:
-    """Each key once, the median of its values, and how many keys came more than once."""
-    order = np.lexsort((values, keys))
-    distinct, first, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    lower, upper = values[order[first + (counts - 1) // 2]], values[order[first + counts // 2]]
-    return distinct, lower / 2 + upper / 2, int((counts > 1).sum())
+def _account(source: Source, contents: Contents) -> str:
+    nodes = counted(len(contents.ids), "node")
+    left_out = [counted(source.tally.nodes_left_out, "node")] * bool(source.tally.nodes_left_out)
+    left_out += [counted(source.tally.rows_left_out, "link row")] * bool(source.tally.rows_left_out)
+    parts = [f"{nodes}: {contents.origin}"]
+    if isinstance(contents, Links):
+        rows = counted(int((~np.isnan(contents.values)).sum()), "measurement")
+        parts = [f"{nodes}: {contents.nodes.origin}" if contents.nodes else nodes]
+        parts.append(f"{rows} from {contents.origin}")
+    return "; ".join([*parts, f"{' and '.join(left_out) or 'none'} left out"])

@@ -2,26 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from mpscp_mzn.base.arrays import Floats, Ints
 
 MEASURES = ("rssi", "path_loss", "distance", "power")
+UNKNOWN_CHANNEL, EVERY_CHANNEL = "", "*"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contents:
+    """By itself, a list of nodes with no positions."""
+
     ids: list[str]
     length_unit: str | None = None
     caps: dict[str, Floats] = field(default_factory=dict)
     """Each node's max_range, max_power (in mW, with a link budget) or max_dbm."""
     roles: list[str] | None = None
+    keys: list[str] | None = None
+    """What a list of links calls each node, if not its id."""
+    origin: str = ""
+    """Which columns it is from, and their units, for the summary."""
+
+    def part(self, nodes: list[int]) -> Contents:
+        def of(values: list[str] | None) -> list[str] | None:
+            return None if values is None else [values[node] for node in nodes]
+
+        caps = {name: values[nodes] for name, values in self.caps.items()}
+        return replace(
+            self, ids=of(self.ids) or [], caps=caps, roles=of(self.roles), keys=of(self.keys)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Contents):
     positions: Floats
     in_degrees: bool
+    crs: str | None = None
+
+    def part(self, nodes: list[int]) -> Contents:
+        return Contents.part(replace(self, positions=self.positions[nodes]), nodes)
+
+
+class Channels(NamedTuple):
+    names: list[str]
+    of_row: Ints
+    """Each measurement's place in `names`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +60,16 @@ class Links(Contents):
     senders: Ints
     receivers: Ints
     values: Floats
+    """NaN where a direction was tried, and nothing was heard."""
     lines: Ints
     sent_at: Floats | None = None
     """The dBm behind each RSSI, if the file says."""
+    channels: Channels | None = None
+    nodes: Contents | None = None
+    """The list of nodes that came with the links, in the order of `ids`."""
+
+
+def channel_named(text: str) -> str:
+    """One spelling for 11, 011 and 11.0."""
+    whole = re.fullmatch(r"0*([0-9]+?)(?:[.,]0*)?", text[:100])
+    return whole[1] if whole else text.casefold()

@@ -73,7 +73,7 @@ def _rows(source: Source, delimiter: str, top: list[str]) -> Iterator[Row]:
         start = line.lstrip()[:1]
         if start in 'sS"' and EXCEL_HINT.match(line.strip(" ")):
             continue
-        if number == 1 and JSON_TITLE.fullmatch(line):
+        if start == "{" and line == top[0] and JSON_TITLE.fullmatch(line):
             yield number, [line.strip()]
             continue
         if start in "#/%" and COMMENT.match(line):

@@ -9,7 +9,7 @@ from itertools import chain
 
 from mpscp_mzn.formats.source import Hints
 from mpscp_mzn.formats.tables.numbers import is_number
-from mpscp_mzn.formats.tables.roles import is_header, numeric_columns
+from mpscp_mzn.formats.tables.roles import has_ids, is_header, numeric_columns
 
 SPACES = " "
 LONGEST_SAMPLE = 2000
@@ -57,6 +57,11 @@ def split_loosely(line: str, delimiter: str) -> list[str]:
 def guess_delimiter(sample: list[str], hints: Hints) -> str:
     lines = [line[:LONGEST_SAMPLE] for line in sample]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if re.search(r"\d", line)]
+    if hints.lists_nodes and all(_header_at(lines, m, hints) is None for m in "\t;|, "):
+        # A list of nodes may have no numbers at all, or nothing but its ids.
+        mark = max(",;\t|", key="".join(lines).count)
+        if any(has_ids(split_loosely(line, mark), hints) for line in lines):
+            return mark
     # With a tab after each comma, the tabs are only padding.
     marks = [m for m in "\t;|," if m != "\t" or not any(re.search(r"\d[,;]\t", x) for x in lines)]
     used = [mark for mark in marks if 2 * sum(mark in line for line in unquoted) >= len(unquoted)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mpscp_mzn.formats.contents import Points
+from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import DEGREES, Place, read_places
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.xml_elements import Element, elements
@@ -12,7 +12,7 @@ from mpscp_mzn.formats.xml_elements import Element, elements
 PATH_POINTS = {"rtept", "trkpt"}
 
 
-def read(source: Source) -> Points:
+def read(source: Source) -> Contents:
     return read_places(source, map(_place, _points(source)), DEGREES)
 
 

@@ -1,87 +1,121 @@
-"""JSON that holds a table: a list of objects or of lists, perhaps inside an object."""
+"""Finds the network in JSON: a list of objects or of lists, perhaps inside an object."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
-from mpscp_mzn.formats import geojson, limits
+from mpscp_mzn.formats import geojson
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.json_stream import Item, parse, text_of
+from mpscp_mzn.formats.json_mesh import read_mesh
+from mpscp_mzn.formats.json_paths import flattened
+from mpscp_mzn.formats.json_stream import Item, parse
+from mpscp_mzn.formats.json_tables import Records, read_items
 from mpscp_mzn.formats.source import Source, listed, quoted
-from mpscp_mzn.formats.tables import read_table, read_under_header
-from mpscp_mzn.formats.tables.columns import Row
-from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.formats.tables.roles import is_header, is_link_header
+from mpscp_mzn.formats.tables.roles import (
+    has_ends,
+    has_ids,
+    has_positions,
+    is_header,
+    is_link_header,
+)
 
-POSITION_NAMES = ("pos", "position", "location", "coords", "coordinates")
+# Where an API or a message puts what was asked for.
+WRAPPERS = (
+    "data",
+    "value",
+    "result",
+    "response",
+    "payload",
+    "nodes",
+    "graph",
+    "network",
+    "topology",
+)
+NODE_LISTS = ("nodes", "devices", "vertices")
+Members = dict[str, Item]
 
 
 def read(source: Source) -> Contents:
     document = parse(source)
+    if isinstance(document, dict):
+        document = _unwrapped(source, document)
     if geojson.is_geojson(document):
         return geojson.read_features(source, document)
-    items = document if isinstance(document, list) else _records_in(source, document)
-    if not items:
-        raise source.error("there are no nodes in it.")
-    kind = dict if isinstance(items[0].value, dict) else list
-    for number, (line, value) in enumerate(items, 1):
-        if not isinstance(value, kind) or not value:
-            wanted = "an object" if kind is dict else "a list"
-            raise source.error(f"entry {number} is not {wanted} with a node's values.", line)
-    if kind is list:
-        return read_table(source, _rows_of_lists(source, items))
-    header = _header(source, items)
-    return read_under_header(source, (items[0].line, header), _rows(source, header, items))
+    if isinstance(document, list):
+        return read_items(source, document)
+    if tables := _tables(document):
+        is_netjson = "type" in document and document["type"].value == "NetworkGraph"
+        return _read_tables(source, tables, is_netjson=is_netjson)
+    return read_items(source, _records_in(source, document))
 
 
-def _rows_of_lists(source: Source, items: list[Item]) -> Iterator[Row]:
-    width = len(items[0].value)
-    for line, values in items:
-        cells = [text_of(source, value, line) for value in values]
-        if len(cells) != width or not any(cells):
-            filled = sum(map(bool, cells))
-            raise source.error(f"this list has {filled} values, and the first has {width}.", line)
-        yield line, cells
-
-
-def _header(source: Source, items: list[Item]) -> list[str]:
-    """The first record's names, and whichever others could matter."""
-    names = dict.fromkeys(_flattened(items[0].value))
-    named = {name.casefold() for name in source.hints.named.values()}
-    for line, record in items:
-        for name in _flattened(record):
-            if name not in names and (parse_heading(name).role or name.casefold() in named):
-                names[name] = None
-        source.check(len(names), limits.FIELDS, line)
-    return list(names)
-
-
-def _rows(source: Source, header: list[str], items: list[Item]) -> Iterator[Row]:
-    for line, record in items:
-        flat = _flattened(record)
-        yield line, [text_of(source, flat.get(name), line) for name in header]
-
-
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
-    """{"position": {"x": 1}} and {"position": [1, 2]} both give the name position.x."""
-    flat: dict[str, Any] = {}
-    for name, value in record.items():
-        if isinstance(value, list) and name.lower() in POSITION_NAMES and len(value) in (2, 3):
-            value = dict(zip("xyz", value, strict=False))
-        if isinstance(value, dict):
-            flat |= {f"{name}.{inner}": each for inner, each in value.items()}
-        else:
-            flat[name] = value
-    return flat
-
-
-def _records_in(source: Source, members: dict[str, Item]) -> list[Item]:
-    """The table inside an object: its columns, a list among its members, or the members."""
+def _tables(members: Members) -> dict[str, list[Item]]:
     lists = {name: m.value for name, m in members.items() if isinstance(m.value, list) and m.value}
-    tables = {n: items for n, items in lists.items() if isinstance(items[0].value, dict | list)}
-    if tables:
-        return _chosen_table(source, tables)
+    return {name: items for name, items in lists.items() if isinstance(items[0].value, dict | list)}
+
+
+def _unwrapped(source: Source, members: Members) -> Members:
+    tables = _tables(members)
+    if "collection" in tables and members.get("type", (0, ""))[1] == "NetworkCollection":
+        graphs = [item for item in tables["collection"] if isinstance(item.value, dict)]
+        graphs = [item for item in graphs if "nodes" in item.value] or graphs
+        labels = [str(item.value.get("label") or at) for at, item in enumerate(graphs, 1)]
+        return _members(graphs[source.chosen(labels, "graphs")]) if graphs else members
+    if tables or geojson.is_geojson(members):
+        return members
+    wrapper = next((m for name, m in members.items() if _is_wrapper(source, name, m.value)), None)
+    return members if wrapper is None else _unwrapped(source, _members(wrapper))
+
+
+def _is_wrapper(source: Source, name: str, value: object) -> bool:
+    """Rather than a node that happens to have such a name."""
+    if name.lower() not in WRAPPERS or not isinstance(value, dict):
+        return False
+    is_node = name.lower() != "nodes" and is_header(list(flattened(value)), source.hints)
+    return not is_node and any(isinstance(inner, dict | list) for inner in value.values())
+
+
+def _members(item: Item) -> Members:
+    """The lines within a record are not known, so all have its first."""
+
+    def listed_as_items(value: Any) -> Any:
+        return [Item(item.line, each) for each in value] if isinstance(value, list) else value
+
+    return {name: Item(item.line, listed_as_items(value)) for name, value in item.value.items()}
+
+
+def _read_tables(source: Source, tables: dict[str, list[Item]], *, is_netjson: bool) -> Contents:
+    hints, layer = source.hints, source.layer
+    firsts = {
+        n: list(flattened(i[0].value)) for n, i in tables.items() if isinstance(i[0].value, dict)
+    }
+    links = [
+        name
+        for name, names in firsts.items()
+        if is_link_header(names, hints)
+        or (has_ends([*names, *tables[name][0].value]) and not has_positions(names, hints))
+    ]
+    if len(tables) == 1 and layer is None:
+        return read_items(source, *tables.values())
+    others = {name: Records(source, tables[name]) for name in firsts if name not in links}
+    nodes = [name for name, each in others.items() if has_positions(each.header, hints)]
+    nodes = nodes or [name for name in others if name.lower() in NODE_LISTS]
+    if not nodes and hints.lists_nodes:
+        nodes = [name for name, each in others.items() if has_ids(each.header, hints)]
+    wants_links = hints.use == "links" or hints.measure or hints.has_measured_at
+    if len(nodes) == 1 and len(links) == 1 and layer is None:
+        return read_mesh(source, others[nodes[0]], tables[links[0]], is_netjson=is_netjson)
+    fitting = (links if wants_links else nodes) or nodes or links or list(tables)
+    choices = fitting if layer is None else list(tables)
+    name = choices[source.chosen(choices, "lists")]
+    if layer is None:
+        source.note(f"Only the list {quoted(name)} was read.")
+    return read_items(source, tables[name])
+
+
+def _records_in(source: Source, members: Members) -> list[Item]:
+    """An object with no list of records holds columns, one node, or a node for each name."""
+    lists = {name: m.value for name, m in members.items() if isinstance(m.value, list) and m.value}
     if is_header(list(lists), source.hints):
         if len({len(items) for items in lists.values()}) > 1:
             raise source.error(f"the lists {listed(list(lists))} differ in length.")
@@ -92,23 +126,6 @@ def _records_in(source: Source, members: dict[str, Item]) -> list[Item]:
     if not lists and is_header(list(members), source.hints):
         return [Item(1, {name: member.value for name, member in members.items()})]
     return [_keyed_record(source, name, member) for name, member in members.items()]
-
-
-def _chosen_table(source: Source, tables: dict[str, list[Item]]) -> list[Item]:
-    def fits(first: object) -> bool:
-        names = list(_flattened(first)) if isinstance(first, dict) else []
-        wants_links = source.hints.measure or source.hints.has_measured_at
-        return (is_link_header if wants_links else is_header)(names, source.hints)
-
-    fitting = [name for name, items in tables.items() if fits(items[0].value)] or list(tables)
-    if len(fitting) > 1:
-        raise source.error(
-            f"each of the lists {listed(fitting)} could be the network. Keep one, or give "
-            "--measure for the links, or --x and --y for the points."
-        )
-    if len(tables) > 1:
-        source.note(f"Only the list {quoted(fitting[0])} was read.")
-    return tables[fitting[0]]
 
 
 def _keyed_record(source: Source, name: str, member: Item) -> Item:

@@ -13,11 +13,14 @@ import numpy as np
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.source import CHUNK, Source, quoted
 from mpscp_mzn.formats.tables.numbers import Exact
-from mpscp_mzn.formats.tables.roles import is_link_header
+from mpscp_mzn.formats.tables.roles import has_ends
 
 SPACE = re.compile(r"\s*")
 # In {"links": [{...}]} a record is three deep. Anything deeper is part of one.
 DEEPEST_RECORD = 3
+STRING = r'("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)'
+COMMENT = re.compile(STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)")
+TRAILING_COMMA = re.compile(STRING + r"|,(?=\s*[\]}])")
 LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -33,13 +36,27 @@ Document = list[Item] | dict[str, Item]
 
 
 def parse(source: Source) -> Document:
-    _refuse_too_much(source)
-    parser = _Parser(source)
     try:
-        return parser.document()
+        try:
+            return _parse(source, source.text)
+        except json.JSONDecodeError:
+            strict = _blanked(TRAILING_COMMA, _blanked(COMMENT, source.text))
+            if strict == source.text:
+                raise
+        return _parse(source, strict)
     except json.JSONDecodeError as error:
         cause = f"the JSON is broken at column {error.colno}: {error.msg.removesuffix(' at')}."
         raise source.error(cause, error.lineno) from None
+
+
+def _parse(source: Source, text: str) -> Document:
+    _refuse_too_much(source, text)
+    return _Parser(source, text).document()
+
+
+def _blanked(pattern: re.Pattern[str], text: str) -> str:
+    """Spaces keep each line and column where it was, for the messages."""
+    return pattern.sub(lambda found: found[1] or re.sub(r"[^\n]", " ", found[0]), text)
 
 
 def text_of(source: Source, value: object, line: int) -> str:
@@ -53,9 +70,9 @@ def text_of(source: Source, value: object, line: int) -> str:
     return value.strip()
 
 
-def _refuse_too_much(source: Source) -> None:
+def _refuse_too_much(source: Source, text: str) -> None:
     """From the punctuation alone, since the parser recurses and its values take much memory."""
-    data = source.text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    data = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
     data = data.translate(None, bytes(set(range(256)) - set(b'[]{},"\n')))
     depth = quotes = values = 0
     records = np.zeros(limits.NESTING.most + 1, dtype=np.intp)
@@ -77,8 +94,8 @@ def _refuse_too_much(source: Source) -> None:
 
 
 class _Parser:
-    def __init__(self, source: Source) -> None:
-        self._source, self._text = source, source.text
+    def __init__(self, source: Source, text: str) -> None:
+        self._source, self._text = source, text
         self._at = self._counted = 0
         self._line = 1
         self._decoder = json.JSONDecoder(
@@ -130,8 +147,7 @@ class _Parser:
         return items
 
     def _limit_for(self, first: object) -> tuple[int, limits.Limit]:
-        hints = self._source.hints
-        if hints.measure or (isinstance(first, dict) and is_link_header(list(first), hints)):
+        if self._source.hints.measure or (isinstance(first, dict) and has_ends(list(first))):
             return limits.LINKS.most, limits.LINKS
         # A map may draw a link beside each node.
         is_feature = isinstance(first, dict) and "geometry" in first

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from mpscp_mzn.formats import limits
-from mpscp_mzn.formats.contents import Points
+from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import METRES, Place, read_places, without_zero_heights
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.numbers import is_number
@@ -17,7 +17,7 @@ SCHEDULED = re.compile(r"\$\S+\s+at\s")
 MOVE = re.compile(rf"{NODE}\s+(?:setdest|set\s+[XYZ]_)")
 
 
-def read(source: Source) -> Points:
+def read(source: Source) -> Contents:
     first_lines: dict[str, int] = {}
     nodes: dict[str, dict[str, str]] = {}
     moves: dict[str, int] = {}

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import limits
@@ -17,6 +18,17 @@ from mpscp_mzn.formats.decoding import DecodingError, decode
 
 QUOTED_LENGTH = 40
 CHUNK = 1 << 20
+
+
+class Condition(NamedTuple):
+    """One --where."""
+
+    column: str
+    sign: str
+    value: str
+
+    def __str__(self) -> str:
+        return f"--where {quoted(''.join(self))}"
 
 
 @dataclass(frozen=True)
@@ -33,11 +45,43 @@ class Hints:
     has_measured_at: bool = False
     roles: str | None = None
     """The column that says which nodes are gateways, relays or leaves."""
+    layer: str | None = None
+    crs: str | None = None
+    where: tuple[Condition, ...] = ()
+    skip_unplaced: bool = False
+    use: str | None = None
+    lqi_dbm: tuple[float, float] | None = None
+    is_joined: bool = False
+    """Whether this is a list of nodes that goes with a list of links, or the other way round."""
+    key: str | None = None
+    """The column of the nodes that the links refer to, if it may differ from the ids."""
 
     @property
     def named(self) -> dict[str, str]:
         """Each option that names a column, and the name."""
-        return self.columns | ({} if self.roles is None else {"roles": self.roles})
+        others = {"roles": self.roles, "key": self.key}
+        return self.columns | {role: name for role, name in others.items() if name is not None}
+
+    @property
+    def wanted(self) -> list[str]:
+        """The names of all the columns that were asked for."""
+        return [*self.named.values(), *(condition.column for condition in self.where)]
+
+    @property
+    def lists_nodes(self) -> bool:
+        """Whether only the nodes are wanted of it, so that it need have no positions."""
+        return self.is_joined and self.use == "positions"
+
+
+@dataclass
+class Tally:
+    """What became of the options that choose from a file. All parts of a file share one."""
+
+    nodes_left_out: int = 0
+    rows_left_out: int = 0
+    applied: set[Condition] = field(default_factory=set)
+    columns: list[str] = field(default_factory=list)
+    chose_layer: bool = False
 
 
 @dataclass
@@ -46,6 +90,7 @@ class Source:
     data: bytes
     hints: Hints
     notes: list[str] = field(default_factory=list)
+    tally: Tally = field(default_factory=Tally)
     line_word: str = "line"
     delimiter: str | None = None
     """What parts the cells, if the file is a table in plain text."""
@@ -100,6 +145,42 @@ class Source:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    @property
+    def layer(self) -> str | None:
+        """--layer, until it has been used."""
+        return None if self.tally.chose_layer else self.hints.layer
+
+    def chosen(self, names: list[str], what: str) -> int:
+        """Which of the file's layers, members or lists to read. `what` is their plural."""
+        wanted = self.layer
+        if wanted is None and len(names) > 1:
+            raise self.error(
+                f"the network could be any of the {what} {listed(names)}. Pick one with --layer."
+            )
+        if wanted is None:
+            return 0
+        spellings = (
+            [name.casefold() for name in names],
+            [Path(name).stem.casefold() for name in names],
+            [str(number) for number in range(1, len(names) + 1)],
+        )
+        for spelt in spellings:
+            if spelt.count(wanted.casefold()) == 1:
+                self.tally.chose_layer = True
+                return spelt.index(wanted.casefold())
+        if len(names) == 1:
+            return 0  # It may name something inside that.
+        raise self.error(f"--layer {quoted(wanted)} is not one of the {what} {listed(names)}.")
+
+    def note_mixture(self, column: str, counts: Mapping[str, int]) -> None:
+        """Say so if nodes of several kinds, such as sites and customers, make one network."""
+        if len(counts) > 1 and all(each.column.lower() != column for each in self.hints.where):
+            kinds = [f"{quoted(name)} ({count:,})" for name, count in islice(counts.items(), 12)]
+            self.note(
+                f"Nodes of every {column} were taken together: {', '.join(kinds)}"
+                f"{', ...' * (len(counts) > len(kinds))}. --where {column}=NAME keeps one."
+            )
 
     def note_lines(self, text: str, lines: list[int]) -> None:
         """One note for something that held on each of these lines, if there are any."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from mpscp_mzn.formats.contents import Contents, Links
 from mpscp_mzn.formats.places import DEGREES, LENGTHS, Place, read_places
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row
-from mpscp_mzn.formats.tables.links import measured_links
+from mpscp_mzn.formats.tables.links import measure_in, measured_links
 from mpscp_mzn.formats.tables.numbers import Exact
 
 AXIS_COUNTS = {"EUC_2D": 2, "CEIL_2D": 2, "ATT": 2, "GEO": 2, "EUC_3D": 3}
@@ -77,8 +78,8 @@ def read(source: Source) -> Contents:
         raise source.error(f"EDGE_WEIGHT_TYPE is {quoted(kind)}, not one of {known}.", kind_line)
     places = (_place(source, row, kind) for row in file.rows("NODE_COORD_SECTION"))
     points = read_places(source, places, DEGREES if kind == "GEO" else LENGTHS)
-    if len(points.ids) != count:
-        cause = f"DIMENSION is {count}, but {len(points.ids)} nodes follow."
+    if (found := len(points.ids) + source.tally.nodes_left_out) != count:
+        cause = f"DIMENSION is {count}, but {found} nodes follow."
         raise source.error(cause, size_line)
     return points
 
@@ -124,7 +125,8 @@ def _read_weights(source: Source, file: _File, count: int) -> Links:
         senders, receivers = np.append(senders, receivers), np.append(receivers, senders)
         cells, lines = cells * 2, lines * 2
     columns = {measure: Column("a weight", cells, lines)}
-    return measured_links(source, ids, senders, receivers, measure, columns)
+    links = measured_links(source, ids, senders, receivers, measure, columns)
+    return replace(links, origin=f"a matrix of {measure_in(links, columns[measure])}")
 
 
 def _pairs(source: Source, file: _File, count: int) -> tuple[Ints, Ints]:

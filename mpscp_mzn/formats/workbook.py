@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -21,15 +22,20 @@ from mpscp_mzn.formats.source import CHUNK, Source, listed, quoted
 from mpscp_mzn.formats.tables import HEADER_WITHIN, read_table
 from mpscp_mzn.formats.tables.columns import Row
 from mpscp_mzn.formats.tables.numbers import Exact
-from mpscp_mzn.formats.tables.roles import is_header
+from mpscp_mzn.formats.tables.roles import is_header, is_link_header
 from mpscp_mzn.formats.xml_elements import elements_in
 
 LAST_ROW = 1_048_576
 UNCALCULATED = "a formula with no saved result"
+# Excel's "Strict Open XML" differs, for a table, only in these names.
+STRICT = b"http://purl.oclc.org/ooxml/"
+STRICT_NAME = re.compile(re.escape(STRICT) + rb"(\w+)/")
+USUAL_NAME = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def read(source: Source) -> Contents:
     has_formulas = _inspect(source)
+    source = _in_usual_names(source)
     with warnings.catch_warnings():
         # openpyxl warns of styles and extensions that it would lose in saving.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -61,6 +67,17 @@ def _inspect(source: Source) -> bool:
                 for _ in elements_in(part, iter(partial(stream.read, CHUNK), b""), {"f"}):
                     has_formulas = True
     return has_formulas
+
+
+def _in_usual_names(source: Source) -> Source:
+    with opened(source) as archive:
+        if "_rels/.rels" not in archive.namelist() or STRICT not in archive.read("_rels/.rels"):
+            return source
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as renamed:
+            for name in dict.fromkeys(archive.namelist()):
+                renamed.writestr(name, STRICT_NAME.sub(USUAL_NAME, archive.read(name)))
+    return replace(source, data=stream.getvalue())
 
 
 @contextmanager
@@ -98,7 +115,7 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
         raise source.error(f"there is no sheet {quoted(wanted)}, only {listed(titles)}.")
     heads = [(sheet, list(islice(_rows(source, sheet, set()), HEADER_WITHIN))) for sheet in sheets]
     filled = [sheet for sheet, head in heads if head]
-    headed = [sheet for sheet, head in heads if any(is_header(c, source.hints) for _, c in head)]
+    headed = [sheet for sheet, head in heads if any(_is_wanted(source, c) for _, c in head)]
     if not filled:
         raise source.error("the workbook is empty.")
     if len(filled) == 1:
@@ -108,6 +125,14 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
         raise source.error(f"the network could be on any of {choices}. Pick one with --sheet.")
     source.note(f"The sheet {quoted(headed[0].title)} was read. --sheet names another.")
     return headed[0]
+
+
+def _is_wanted(source: Source, cells: list[str]) -> bool:
+    """A workbook may have a sheet of nodes and a sheet of links."""
+    hints = source.hints
+    if hints.use == "links":
+        return is_link_header(cells, hints)
+    return is_header(cells, hints) and not (hints.use and is_link_header(cells, hints))
 
 
 def _cells(source: Source, sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

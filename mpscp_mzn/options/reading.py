@@ -1,5 +1,6 @@
 """The options that turn a file into a network. docs/input.md and docs/radios.md explain them."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,7 +11,8 @@ from mpscp_mzn.problem.defaults import KAPPA, REFERENCE_LOSS
 NETWORK = "Network"
 RADIO = "Radio"
 LAYOUT = "File layout (guessed unless given)"
-"""These describe the user's files, so `compare` keeps them from the networks that it generates."""
+CHOICE = "Choosing from a file"
+"""These two describe the user's files, so `compare` keeps them from generated networks."""
 
 Column = str | int | None
 
@@ -50,10 +52,23 @@ class ReadOptions(Options):
 
     format: Annotated[
         str | None,
-        Option(LAYOUT, "NAME", "csv, xlsx, json, geojson, kml, gpx, tsplib, cooja or ns2."),
+        Option(
+            LAYOUT,
+            "NAME",
+            "csv, grid, xlsx, json, geojson, kml, gpx, gpkg, shapefile, cnml, tsplib, cooja, ns2 "
+            "or tossim.",
+        ),
     ] = None
     sheet: Annotated[
         str | int | None, Option(LAYOUT, "NAME", "The workbook's sheet, by name or number.")
+    ] = None
+    layer: Annotated[
+        str | int | None,
+        Option(LAYOUT, "NAME", "Which of several map layers, zipped files or JSON lists to read."),
+    ] = None
+    crs: Annotated[
+        str | int | None,
+        Option(LAYOUT, "EPSG:CODE", "The coordinate system, or none for a local grid."),
     ] = None
     encoding: Annotated[
         str | None, Option(LAYOUT, "NAME", "The text encoding, such as cp1251.")
@@ -74,4 +89,38 @@ class ReadOptions(Options):
     lon: Annotated[Column, Option(LAYOUT, "COLUMN", "The longitudes, in degrees.")] = None
     roles: Annotated[
         Column, Option(LAYOUT, "COLUMN", "Each node's role: gateway, relay, leaf or optional.")
+    ] = None
+
+    where: Annotated[
+        str | Iterable[str] | None,
+        Option(
+            CHOICE,
+            "COLUMN=VALUE",
+            "Keep only these nodes, or rows of links. Also !=, <= and >=. May repeat.",
+            repeats=True,
+        ),
+    ] = ()
+    skip_unplaced: Annotated[
+        bool, Option(CHOICE, None, "Leave out the nodes that have no position.")
+    ] = False
+    use: Annotated[str | None, Option(CHOICE, "positions|links", "For a file that holds both.")] = (
+        None
+    )
+    links: Annotated[
+        str | os.PathLike[str] | None,
+        Option(CHOICE, "FILE", "Take the costs from this link table, not from the main file."),
+    ] = None
+    combine: Annotated[
+        str, Option(CHOICE, "HOW", "Repeated measurements: median, worst, or pN such as p90.")
+    ] = "median"
+    channels: Annotated[
+        str | int | Iterable[int | str] | None,
+        Option(CHOICE, "LIST|all", "A link must work on each of these, as in 11,15,20-26."),
+    ] = None
+    reciprocal: Annotated[
+        bool, Option(CHOICE, None, "A direction that was not measured has the other's loss.")
+    ] = False
+    lqi_dbm: Annotated[
+        str | Iterable[float] | None,
+        Option(CHOICE, "LOW,HIGH", "The dBm that link qualities 0 and 255 stand for."),
     ] = None

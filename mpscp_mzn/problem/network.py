@@ -46,6 +46,10 @@ class Network:
     """Each node's role, if the file gave them: gateway, relay, leaf or optional."""
     options: Mapping[str, object] = field(default_factory=dict)
     """The options that it was read with, where they differ from the defaults."""
+    crs: str | None = None
+    """The map projection that `coordinates` are in, such as "EPSG:32632", if there is one."""
+    account: str | None = None
+    """One line on what was read: how many nodes, from which columns, and in which units."""
 
     def __post_init__(self) -> None:
         if self.kappa is not None:

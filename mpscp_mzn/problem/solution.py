@@ -273,6 +273,7 @@ class Solution:
         links = [list(link) for link in self.links]
         changes = {"changed": self.changed, "removed": self.removed}
         return self.summary() | {
+            "read": self.network.account,
             "options": dict(self.options),
             "statistics": asdict(self.statistics),
             **{name: list(ids) for name, ids in changes.items() if ids is not None},

@@ -55,8 +55,10 @@ def measure(
 ) -> Measured:
     """`command` is a Python module or script with its arguments. The instance's file comes last."""
     with tempfile.TemporaryDirectory(prefix="mpscp-mzn-", ignore_cleanup_errors=True) as folder:
-        file, output, errors = (Path(folder, name) for name in (instance.file_name, "out", "err"))
-        file.write_bytes(instance.content)
+        output, errors = Path(folder, "out"), Path(folder, "err")
+        file, copies = instance.write(folder)
+        # Of an option that is given twice, the last counts.
+        command = [*command, *(f"--{option}={path}" for option, path in copies.items())]
         home = str(Path(mpscp_mzn.__file__).parents[1])
         started = time.monotonic()
         with output.open("wb") as stdout, errors.open("wb") as stderr:
@@ -75,7 +77,10 @@ def measure(
         if abandoned():
             raise Abandoned
         result = _json_in(output)
-        said = errors.read_text("utf-8", "replace").replace(str(file), instance.name)
+        if result is not None and "links" in result.get("options", ()):
+            result["options"]["links"] = instance.options["links"]
+            result["notes"] = [instance.named_as_given(n, folder) for n in result["notes"]]
+        said = instance.named_as_given(errors.read_text("utf-8", "replace"), folder)
     error = None
     if process.returncode != 0 and ended > deadline:
         error = f"It was still running {GRACE_SECONDS} s after its time limit, and was ended."

@@ -94,6 +94,8 @@ def _figures(heading: str, values: list[float]) -> list[str]:
 
 def _summary(solution: Solution) -> Iterator[Fact]:
     unit = solution.network.power_unit
+    if solution.network.account:
+        yield "Read", solution.network.account, None
     if solution.status == "optimal":
         yield "Status", f"optimal, proved by {_prover(solution)}", GOOD
     else:

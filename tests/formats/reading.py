@@ -11,6 +11,7 @@ import pytest
 
 from mpscp_mzn import InputError, read
 
+SAMPLES = Path(__file__).with_name("samples")
 CLEAN = "id,x,y\n007,0.5,0\nCafé,18.5,4.25\nn3,1035.75,-6.5\nn4,41,2200\n"
 IDS = ("007", "Café", "n3", "n4")
 POSITIONS = [[0.5, 0], [18.5, 4.25], [1035.75, -6.5], [41, 2200]]
@@ -30,6 +31,17 @@ def refusal(content, name="network.csv", **options):
         load(content, name, **options)
     message = str(caught.value)
     return message[max(message.find(name), 0) :]
+
+
+def sample(name):
+    return (SAMPLES / name).read_bytes()
+
+
+def settings(network):
+    """The dBm that each direction needs, by its ends' ids."""
+    pairs = ((i, j) for i in range(len(network)) for j in range(len(network)) if i != j)
+    needed = {(network.ids[i], network.ids[j]): float(network.dbm(i, j)) for i, j in pairs}
+    return {pair: round(dbm, 9) for pair, dbm in needed.items() if np.isfinite(dbm)}
 
 
 def nodes(network):

@@ -95,7 +95,7 @@ def test_repeated_measurements_count_with_their_median(values, median):
         ("a,b,1\n", "one direction only (1)"),
         ("a,b,1\nb,a,\n", "give no link: line 3"),
         ("Hall,b,1\nb,hall,1\n", "'Hall' and 'hall' look alike"),
-        ("\u00e9,b,1\nb,e\u0301,1\n", "look alike"),
+        ("\u00e9,b,1\nb,e\u0301,1\n", "count as one node"),
         ("007,b,1\nb,7,1\n", "'007' and '7' look alike"),
     ],
 )

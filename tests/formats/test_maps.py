@@ -111,13 +111,14 @@ def test_a_layer_in_utm_is_metres():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (geojson(FEATURES[0], feature(None)), "line 1: feature 2 has no point"),
+        (geojson(FEATURES[0], feature(None)), "line 1: the latitude is missing. --skip-unplaced"),
+        (geojson(FEATURES[0], feature({"type": "Dot"})), "line 1: feature 2 has no point"),
         (geojson(feature(point(7))), "needs a longitude and a latitude"),
         (geojson(feature(point(390000, 4990000))), "a latitude lies between -90 and 90"),
-        (geojson(*FEATURES, crs=crs("EPSG:3857")), "neither WGS84 nor UTM"),
+        (geojson(*FEATURES, crs=crs("my grid")), "system 'my grid' is not known"),
         (geojson(FEATURES[0], FEATURES[0]), "the id 'Café & Co' is also on line"),
         (geojson(feature(LINE)), "there are no points"),
-        (kml("<name>a</name>"), "line 3: this placemark has no position"),
+        (kml("<name>a</name>"), "line 3: the latitude is missing, and no node has a position"),
         (kml("<Point><coordinates>7,5,45,1</coordinates></Point>"), "line 3: the coordinates"),
         (kml("<name>a</nome>"), "line 3: the XML is broken"),
         (gpx('<wpt lat="45"/>'), "line 2: the longitude is missing"),

@@ -1,5 +1,6 @@
 """Whatever is done to a file, a reader gives a sound network or our own input error."""
 
+import gzip
 import json
 import os
 import random
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from mpscp_mzn import InputError
-from tests.formats.reading import CLEAN, ROWS, load, powers, unzipped, workbook, zipped
+from tests.formats.reading import CLEAN, ROWS, load, powers, sample, unzipped, workbook, zipped
 
 ROUNDS = int(os.environ.get("MPSCP_MUTATIONS", "200"))
 KML = (
@@ -22,6 +23,7 @@ FEATURE = {"type": "Feature", "id": 1, "geometry": {"type": "Point", "coordinate
 BOOK = unzipped(workbook(Nodes=[["id", "x", "y"], *ROWS]))
 del BOOK["docProps/core.xml"]  # It holds the time of day, and a seed must give the same files.
 BUDGET = {"sensitivity": -90, "radio": "cc2420"}
+RSSI = {"sensitivity": -95, "measured_at": 0}
 SAMPLES = {
     "points.csv": (CLEAN, {}),
     "excel.csv": (
@@ -51,6 +53,18 @@ SAMPLES = {
         "EDGE_WEIGHT_SECTION\n3 4\n5\nEOF\n",
         {},
     ),
+    "mesh.json": (sample("zigbee-map.json"), RSSI | {"lqi_dbm": "-100,-15", "roles": "type"}),
+    "graph.json": (sample("netjson.json"), {"skip_unplaced": True, "where": "id!=pier"}),
+    "arrays.json": (sample("coordinate-arrays.json"), {}),
+    "odd.geojson": (sample("odd-geometries.geojson"), {"skip_unplaced": True}),
+    "grid.geojson": (sample("nad83-utm.geojson"), {}),
+    "nodes.txt": (sample("meshtastic-nodes.txt"), {"skip_unplaced": True, "where": "SNR>=2"}),
+    "gains.out": (sample("tossim.out"), {"sensitivity": -95}),
+    "trace.k7": (gzip.decompress(sample("trace.k7.gz")), RSSI | {"channels": "all"}),
+    "edges.csc": (sample("directed-graph.csc"), RSSI),
+    "zone.cnml": ('<cnml><zone title="z"><node id="1" lat="41.4" lon="2.1"/></zone></cnml>', {}),
+    "masts.gpkg": (sample("masts.gpkg"), {}),
+    "shapes.zip": (unzipped(sample("shapefile.zip")), {}),
     "packed.kmz": (zipped({"doc.kml": KML}), {}),
     "packed.xlsx": (zipped(BOOK), {}),
     "parts.xlsx": (BOOK, {}),
@@ -76,21 +90,22 @@ def mutated(data, chance):
     return data
 
 
-def mutant(sample, chance):
-    if isinstance(sample, dict):
-        part = chance.choice([*sample, *["xl/worksheets/sheet1.xml"] * len(sample)])
-        return zipped(sample | {part: mutated(sample[part], chance)})
-    return mutated(sample.encode() if isinstance(sample, str) else sample, chance)
+def mutant(whole, chance):
+    if isinstance(whole, dict):
+        sheets = [name for name in whole if name.endswith("sheet1.xml")]
+        part = chance.choice([*whole, *sheets * len(whole)])
+        return zipped(whole | {part: mutated(whole[part], chance)})
+    return mutated(whole.encode() if isinstance(whole, str) else whole, chance)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_mutated_file_gives_a_sound_network_or_an_input_error(name):
-    sample, options = SAMPLES[name]
-    assert len(load(zipped(sample) if isinstance(sample, dict) else sample, name, **options))
+    whole, options = SAMPLES[name]
+    assert len(load(zipped(whole) if isinstance(whole, dict) else whole, name, **options))
     refused = 0
     for seed in range(ROUNDS):
-        data = mutant(sample, random.Random(f"{name} {seed}"))
+        data = mutant(whole, random.Random(f"{name} {seed}"))
         try:
             network = load(data, name, **options)
             assert len(set(network.ids)) == len(network) > 0

@@ -255,7 +255,7 @@ def test_a_fault_is_refused_with_file_line_and_cause(fault):
         ({"x": "y", "y": "y"}, "another option names too"),
         ({"x": "x", "lat": "y"}, "not both kinds"),
         ({"sheet": "A"}, "--sheet is for workbooks"),
-        ({"format": "shp"}, "--format takes one of"),
+        ({"format": "dwg"}, "--format takes one of"),
         ({"encoding": "klingon"}, "the encoding 'klingon' is not known"),
         ({"decimal": ";"}, "--decimal takes"),
         ({"measure": "rssi"}, "this file has points"),

@@ -25,15 +25,18 @@ def plan_geojson(solution: Solution) -> str:
         _feature("link", link, _line(position[link["from"]], position[link["to"]], on_earth))
         for link in solution.link_records()
     ]
-    grid = {} if on_earth else {"crs": _local_grid(network.length_unit or "m")}
+    grid = {} if on_earth else {"crs": _system(network)}
     return record_per_line(
         {"type": "FeatureCollection", **grid, "plan": solution.summary(), "features": nodes + links}
     )
 
 
-def _local_grid(unit: str) -> dict[str, Any]:
+def _system(network: Network) -> dict[str, Any]:
     """Without this a GIS would take plain x and y for degrees."""
+    unit = network.length_unit or "m"
     name = f'LOCAL_CS["Local grid",UNIT["{"metre" if unit == "m" else unit}",{METRES_IN[unit]}]]'
+    if network.crs is not None:
+        name = "urn:ogc:def:crs:" + network.crs.replace(":", "::")
     return {"type": "name", "properties": {"name": name}}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
@@ -15,6 +16,7 @@ from mpscp_mzn.formats.tables.matrix import labels_of, read_labelled
 from mpscp_mzn.formats.tables.numbers import is_number
 from mpscp_mzn.formats.tables.points import read_points
 from mpscp_mzn.formats.tables.roles import (
+    has_ids,
     is_header,
     is_link_header,
     link_roles,
@@ -23,6 +25,7 @@ from mpscp_mzn.formats.tables.roles import (
 )
 
 HEADER_WITHIN = 50
+NO_UNIT = ("", "-", "[-]", "(-)")
 
 
 def read_table(source: Source, all_rows: Iterable[Row]) -> Contents:
@@ -39,14 +42,17 @@ def read_table(source: Source, all_rows: Iterable[Row]) -> Contents:
         if is_header(cells, source.hints) and not _header_follows(source, below):
             _skip_titles(source, head[:at], numeric_columns(cells, source.hints))
             header = cells
-            if below and _is_row_of_units(cells, below[0][1]):
-                units = chain(below.pop(0)[1], [""] * len(cells))
-                header = [f"{c} ({u})" if u else c for c, u in zip(cells, units, strict=False)]
+            if below and _is_row_of_units(source, cells, below[0][1]):
+                header = _with_units(cells, below.pop(0)[1])
             rows = _without_repeats(source, cells, chain(below, rest))
             return read_under_header(source, (line, header), rows)
         # A matrix is too wide to search any further.
         if len(cells) > HEADER_WITHIN and all(map(is_number, cells[1:HEADER_WITHIN])):
             break
+    for at, (line, cells) in enumerate(head if source.hints.lists_nodes else []):
+        if has_ids(cells, source.hints):
+            _skip_titles(source, head[:at], ())
+            return read_under_header(source, (line, cells), chain(head[at + 1 :], rest))
     return read_bare(source, head, rest)
 
 
@@ -71,13 +77,23 @@ def _skip_titles(source: Source, rows: list[Row], numeric: Sequence[int]) -> Non
     source.note_lines("Text above the header was skipped", [line for line, _ in rows])
 
 
-def _is_row_of_units(header: list[str], cells: list[str]) -> bool:
+def _is_row_of_units(source: Source, header: list[str], cells: list[str]) -> bool:
     """Units under the measurements, rather than a node called Mile End with no position."""
-    filled = {column: cell for column, cell in enumerate(cells) if cell not in ("", "-")}
+    filled = {column: cell for column, cell in enumerate(cells) if cell not in NO_UNIT}
+    if needed := [filled[i] for i in numeric_columns(header, source.hints) if i in filled]:
+        return all(map(_is_unit, needed)) and not any(map(is_number, filled.values()))
     roles = {parse_heading(header[column]).role for column in filled if column < len(header)}
-    return not roles <= {None, "id", "from", "to"} and all(
-        unit_named(cell) and not any(map(str.isdigit, cell)) for cell in filled.values()
-    )
+    return not roles <= {None, "id", "kind", "from", "to"} and all(map(_is_unit, filled.values()))
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(unit_named(cell)) and not re.search(r"\d", re.sub(r"(?i)wgs ?84", "", cell))
+
+
+def _with_units(header: list[str], units: list[str]) -> list[str]:
+    """Under the other headings such a row may say anything, such as "text"."""
+    pairs = zip(header, chain(units, [""] * len(header)), strict=False)
+    return [f"{name} ({unit.strip('()[]')})" if _is_unit(unit) else name for name, unit in pairs]
 
 
 def _without_repeats(source: Source, header: list[str], rows: Iterable[Row]) -> Iterator[Row]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
 from mpscp_mzn.formats import limits
-from mpscp_mzn.formats.contents import MEASURES, Contents
+from mpscp_mzn.formats.contents import MEASURES, Contents, Links
 from mpscp_mzn.formats.source import Source, listed
 from mpscp_mzn.formats.tables.columns import Column, Row, fitted
+from mpscp_mzn.formats.tables.ids import checked_ids
 from mpscp_mzn.formats.tables.links import read_links
 from mpscp_mzn.formats.tables.matrix import read_square
 from mpscp_mzn.formats.tables.numbers import INFINITIES, is_blank, is_number, readings
-from mpscp_mzn.formats.tables.points import checked_ids, read_points
+from mpscp_mzn.formats.tables.points import read_points
 from mpscp_mzn.formats.tables.roles import GLOBE, PLANE, Roles, named_roles, point_roles
 
 WIDEST_POINTS = 4
@@ -21,6 +23,23 @@ WIDEST_POINTS = 4
 
 def read_bare(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
     """`head` holds the first rows, and `rest` all the others."""
+    at = next((i for i, (_, cells) in enumerate(head) if any(map(is_number, cells))), 0)
+    line, (first, *others) = head[at]
+    is_count = re.fullmatch("[1-9][0-9]{0,8}", first) and not any(others)
+    if not is_count or len(head) == at + 1 or _filled_width(head[at + 1][1]) < 2:
+        return _read_rows(source, head, rest)
+    contents = _read_rows(source, head[:at] + head[at + 1 :], rest)
+    counts = [len(contents.ids) + source.tally.nodes_left_out]
+    if isinstance(contents, Links):
+        counts.append(len(contents.values))
+    if int(first) not in counts and not source.tally.rows_left_out:
+        raise source.error(
+            f"this looks like a count of {first} nodes, but {counts[0]} follow.", line
+        )
+    return contents
+
+
+def _read_rows(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
     widths = Counter(_filled_width(cells) for _, cells in head if any(map(is_number, cells)))
     width = max(widths, key=lambda each: (widths[each], each), default=0)
     if width < 2:

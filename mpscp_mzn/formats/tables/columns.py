@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 from mpscp_mzn.formats.limits import Limit
 from mpscp_mzn.formats.source import Source
@@ -20,6 +21,30 @@ class Column:
     cells: list[str]
     lines: Sequence[int]
     unit: str | None = None
+
+    @property
+    def is_from_list(self) -> bool:
+        return isinstance(self.label, InList)
+
+
+class InList(str):
+    """The heading that we gave to one part of a JSON list, such as position.x."""
+
+    __slots__ = ()
+
+
+class Nested(str):
+    """The names of folders, one inside another, as outer/inner."""
+
+    __slots__ = ()
+
+
+def rows_of(columns: dict[str, Column], kept: Sequence[bool]) -> dict[str, Column]:
+    lines = array("q", compress(next(iter(columns.values())).lines, kept))
+    return {
+        role: replace(column, cells=list(compress(column.cells, kept)), lines=lines)
+        for role, column in columns.items()
+    }
 
 
 def gather(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,32 +12,84 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.formats import limits
-from mpscp_mzn.formats.contents import MEASURES, Links
+from mpscp_mzn.formats.contents import MEASURES, Channels, Links, channel_named
 from mpscp_mzn.formats.source import Source, quoted
-from mpscp_mzn.formats.tables.columns import Column, Row, gather
-from mpscp_mzn.formats.tables.numbers import Numbers
+from mpscp_mzn.formats.tables.columns import Column, Row, gather, rows_of
+from mpscp_mzn.formats.tables.ids import look_of
+from mpscp_mzn.formats.tables.numbers import Numbers, is_blank
 from mpscp_mzn.formats.tables.roles import Roles
-from mpscp_mzn.formats.tables.units import length_unit, read_caps
+from mpscp_mzn.formats.tables.selection import selected
+from mpscp_mzn.formats.tables.units import length_unit, read_caps, with_unit_in_heading
 from mpscp_mzn.problem.radio import MAX_DB
 
-UNITS = {"rssi": ("dBm", "dB"), "path_loss": ("dB", "dBm"), "power": ("mW", "W")}
+UNITS = {"rssi": ("dBm", "dB"), "path_loss": ("dB", "dBm"), "power": ("mW", "W"), "gain": ("dB",)}
+# Columns that are read as one of the measures.
+MEASURE_OF = {"lqi": "rssi", "gain": "path_loss"}
+BEST_LQI = 255
+ZERO = re.compile(r"0+([.,]0*)? ?%?")
 
 
 def read_links(source: Source, header: list[str], roles: Roles, rows: Iterable[Row]) -> Links:
-    columns = gather(source, header, roles, rows, limits.LINKS)
+    columns = gather(source, header, roles, selected(source, header, rows, "row"), limits.LINKS)
+    kind = next(kind for kind in (*MEASURES, *MEASURE_OF) if kind in columns)
+    if "delivery" in columns:
+        columns = _as_trace(source, columns, kind)
+    columns[kind] = with_unit_in_heading(columns[kind])
     ends = columns.pop("from"), columns.pop("to")
+    ids, number_of = _nodes(source, ends)
+    senders, receivers = (np.fromiter(map(number_of.get, end.cells), np.intp) for end in ends)
+    links = measured_links(source, ids, senders, receivers, kind, columns)
+    columns.pop("channel", None)
+    caps = read_caps(source, Numbers(source, columns.values()), columns, links.length_unit)
+    labels = ", ".join(quoted(column.label) for column in (*ends, columns[kind]))
+    return replace(
+        links,
+        caps={name: _least_for_each(len(ids), senders, cap) for name, cap in caps.items()},
+        origin=f"{labels} as {measure_in(links, columns[kind])}",
+    )
+
+
+def measure_in(links: Links, column: Column) -> str:
+    """The measure and its unit, for the summary."""
+    unit = {"rssi": "dBm", "path_loss": "dB", "distance": links.length_unit}.get(links.measure)
+    return f"{links.measure} ({unit or column.unit or 'no unit'})"
+
+
+def _as_trace(source: Source, columns: dict[str, Column], kind: str) -> dict[str, Column]:
+    """A trace says what share of the packets arrived. If none did, its signal is a placeholder."""
+    shares, values = columns.pop("delivery").cells, columns[kind]
+    zeros = set(filter(ZERO.fullmatch, set(shares)))
+    if zeros and kind not in ("distance", "power"):
+        pairs = zip(shares, values.cells, strict=True)
+        columns[kind] = replace(values, cells=["" if s in zeros else cell for s, cell in pairs])
+    # k7 leaves an end empty in a row that sums up several links.
+    whole = list(map(all, zip(columns["from"].cells, columns["to"].cells, strict=True)))
+    if "channel" not in columns or all(whole) or not any(whole):
+        return columns
+    lines = [line for line, is_whole in zip(values.lines, whole, strict=True) if not is_whole]
+    source.note_lines("Rows with no sender or no receiver were skipped", lines)
+    source.tally.rows_left_out += len(lines)
+    return rows_of(columns, whole)
+
+
+def _nodes(source: Source, ends: tuple[Column, Column]) -> tuple[list[str], dict[str, int]]:
+    """The ids, and the number of the node that each spelling stands for."""
     for end in ends:
         if not all(end.cells):
             raise source.error(f"{end.label} is missing.", end.lines[end.cells.index("")])
-    ids = dict.fromkeys(chain.from_iterable(zip(ends[0].cells, ends[1].cells, strict=True)))
-    source.check(len(ids), limits.NODES)
+    spellings = dict.fromkeys(chain.from_iterable(zip(ends[0].cells, ends[1].cells, strict=True)))
+    source.check(len(spellings), limits.NODES)
+    ids: list[str] = []
+    by_look: dict[str, int] = {}
+    number_of = {}
+    for name in map(str, spellings):
+        number_of[name] = by_look.setdefault(look_of(name), len(ids))
+        if number_of[name] == len(ids):
+            ids.append(name)
+        else:
+            source.note("Ids that look the same, but are typed differently, count as one node.")
     _note_lookalikes(source, ids)
-    number_of = {str(name): number for number, name in enumerate(ids)}
-    senders, receivers = (np.fromiter(map(number_of.get, end.cells), np.intp) for end in ends)
-    measure = next(measure for measure in MEASURES if measure in columns)
-    links = measured_links(source, list(number_of), senders, receivers, measure, columns)
-    caps = read_caps(source, Numbers(source, columns.values()), columns, links.length_unit)
-    return replace(links, caps={k: _least_for_each(len(ids), senders, v) for k, v in caps.items()})
+    return ids, number_of
 
 
 def _note_lookalikes(source: Source, ids: Iterable[str]) -> None:
@@ -44,7 +97,7 @@ def _note_lookalikes(source: Source, ids: Iterable[str]) -> None:
     first_spelling: dict[str, str] = {}
     for name in ids:
         plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
-        first = first_spelling.setdefault(plain.lstrip("0"), name)
+        first = first_spelling.setdefault(" ".join(plain.split()).lstrip("0"), name)
         if first != name:
             source.note(
                 f"The ids {quoted(first)} and {quoted(name)} look alike, but are two nodes."
@@ -57,53 +110,89 @@ def measured_links(
     ids: list[str],
     senders: Ints,
     receivers: Ints,
-    measure: str,
+    kind: str,
     columns: dict[str, Column],
     *,
     is_matrix: bool = False,
 ) -> Links:
-    """Check each value against what its measure can be. What a node says of itself is ignored."""
+    """Check each value against what its kind can be. What a node says of itself is ignored."""
     apart = senders != receivers
-    lines = np.asarray(columns[measure].lines, dtype=np.intp)[apart]
+    lines = np.asarray(columns[kind].lines, dtype=np.intp)[apart]
     columns = {
         role: replace(column, cells=list(compress(column.cells, apart)), lines=lines.data)
         for role, column in columns.items()
     }
-    column, numbers = columns[measure], Numbers(source, columns.values())
-    if measure != "distance" and column.unit not in (None, *UNITS[measure]):
-        raise source.error(f"the column {quoted(column.label)} must be in {UNITS[measure][0]}.")
+    channels = columns.pop("channel", None)
+    column, numbers = columns[kind], Numbers(source, columns.values())
+    if kind in UNITS and column.unit not in (None, *UNITS[kind]):
+        raise source.error(f"the column {quoted(column.label)} must be in {UNITS[kind][0]}.")
     values = numbers.read(column, optional=True, unbounded=is_matrix)
-    _refuse_impossible(numbers, column, np.where(np.isinf(values), np.nan, values), measure)
-    # A blank distance is taken from the other direction, and an infinite one is not.
-    heard = ~np.isnan(values) if measure == "distance" else np.isfinite(values)
+    _refuse_impossible(numbers, column, np.where(np.isinf(values), np.nan, values), kind)
+    values, measure = _as_measure(source, values, kind), MEASURE_OF.get(kind, kind)
+    blank = np.isnan(values)
     if not is_matrix:
-        source.note_lines(f"Rows with no {measure} give no link", lines[~heard].tolist())
+        source.note_lines(f"Rows with no {measure} give no link", lines[blank].tolist())
     elif measure in ("distance", "power"):
         free = lines[values == 0].tolist()
         source.note_lines("A 0 off the diagonal is a free link; a blank would be no link", free)
+    # Such a blank was not measured, so it may be taken from the other direction.
+    tried = ~blank if is_matrix or measure == "distance" else np.ones_like(blank)
+    if measure != "distance":
+        values = np.where(np.isinf(values), np.nan, values)
     sent_at = None
     if "sent_at" in columns:
         if columns["sent_at"].unit not in (None, "dBm"):
             raise source.error(f"the column {quoted(columns['sent_at'].label)} must be in dBm.")
-        sent_at = numbers.read(columns["sent_at"])[heard]
+        sent_at = numbers.read(columns["sent_at"])[tried]
     return Links(
         ids=ids,
         length_unit=length_unit(source, column) if measure == "distance" else None,
         measure=measure,
-        senders=senders[apart][heard],
-        receivers=receivers[apart][heard],
-        values=values[heard],
-        lines=lines[heard],
+        senders=senders[apart][tried],
+        receivers=receivers[apart][tried],
+        values=values[tried],
+        lines=lines[tried],
         sent_at=sent_at,
+        channels=_channels(list(compress(channels.cells, tried))) if channels else None,
     )
 
 
-def _refuse_impossible(numbers: Numbers, column: Column, values: Floats, measure: str) -> None:
+def _as_measure(source: Source, values: Floats, kind: str) -> Floats:
+    if kind == "gain":
+        return -values
+    if kind != "lqi":
+        if source.hints.lqi_dbm:
+            raise source.error("--lqi-dbm is for a table of link qualities, and this is not one.")
+        return values
+    if source.hints.lqi_dbm is None:
+        raise source.error(
+            "each radio has its own scale of link quality. Give the dBm that 0 and 255 stand for, "
+            "from its data sheet, as in --lqi-dbm=-100,-15."
+        )
+    low, high = source.hints.lqi_dbm
+    return low + (high - low) * values / BEST_LQI
+
+
+def _channels(cells: list[str]) -> Channels:
+    names: dict[str, int] = {}
+    number_of = {
+        cell: names.setdefault("" if is_blank(cell) else channel_named(cell), len(names))
+        for cell in dict.fromkeys(cells)
+    }
+    return Channels(list(names), np.fromiter(map(number_of.get, cells), np.intp, len(cells)))
+
+
+def _refuse_impossible(numbers: Numbers, column: Column, values: Floats, kind: str) -> None:
     """Loggers write 0 for "not heard", which would be the best link of all."""
-    if measure == "rssi":
-        wrong, rule = (values >= 0) | (values < -MAX_DB), f"between -{MAX_DB} and 0 dBm"
-    elif measure == "path_loss":
+    if kind in ("rssi", "gain"):
+        wrong, rule = (
+            (values >= 0) | (values < -MAX_DB),
+            f"between -{MAX_DB} and 0 {UNITS[kind][0]}",
+        )
+    elif kind == "path_loss":
         wrong, rule = (values <= 0) | (values > MAX_DB), f"between 0 and {MAX_DB} dB"
+    elif kind == "lqi":
+        wrong, rule = (values < 0) | (values > BEST_LQI), f"from 0 to {BEST_LQI}"
     else:
         wrong, rule = values < 0, "zero or more"
     numbers.refuse(column, wrong, f"but it must be {rule}. Leave it empty for no link.")

@@ -12,23 +12,23 @@ from mpscp_mzn.formats.contents import MEASURES, Links
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, fitted
 from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.formats.tables.links import measured_links
+from mpscp_mzn.formats.tables.ids import checked_ids, look_of
+from mpscp_mzn.formats.tables.links import measure_in, measured_links
 from mpscp_mzn.formats.tables.numbers import is_number
-from mpscp_mzn.formats.tables.points import checked_ids
 
 
 def labels_of(source: Source, top: list[str], below: list[Row]) -> list[str] | None:
     """The corner and the ids, if the rows below begin with the ids that `top` lists."""
-    names = [cells[0] for _, cells in below]
+    names = [look_of(cells[0]) for _, cells in below]
     if source.hints.columns or len(names) < 2:
         return None
     top = top[: max(i for i, cell in enumerate(top) if cell) + 1]
     # Where spaces part the cells, an empty corner leaves no trace.
-    if top[0] == names[0] and len(below[0][1]) == len(top) + 1:
+    if look_of(top[0]) == names[0] and len(below[0][1]) == len(top) + 1:
         top = ["", *top]
     if len(top) <= 2 or is_number(top[0]):
         return None
-    labels = set(top[1:])
+    labels = set(map(look_of, top[1:]))
     if len(set(names)) == len(names) and labels.issuperset(names):
         return top
     # An empty corner shows that a matrix was meant, even if some of its ids are wrong.
@@ -41,8 +41,10 @@ def read_labelled(source: Source, top: Row, rows: Iterable[Row]) -> Links:
     source.check(len(labels) ** 2, limits.LINKS, top_line)
     ids = checked_ids(source, Column("", labels, [top_line] * len(labels)))
     waiting, by_sender = set(ids), {}
+    spelling = {look_of(name): name for name in ids}
     for row in rows:
         name, *cells = fitted(source, row, len(ids) + 1)
+        name = spelling.get(look_of(name), name)
         if name not in waiting:
             cause = "has two rows" if name in by_sender else "has a row but no column"
             raise source.error(f"the id {quoted(name)} {cause}.", row[0])
@@ -76,7 +78,7 @@ def read_square(source: Source, ids: list[str], rows: list[Row], corner: str = "
         if not _is_symmetric(links):
             raise unclear
         source.note("The matrix was taken to hold distances. --measure says otherwise.")
-    return links
+    return replace(links, origin=f"a matrix of {measure_in(links, column)}")
 
 
 def _is_symmetric(links: Links) -> bool:

@@ -39,6 +39,15 @@ class Exact(str):
     __slots__ = ()
 
 
+def cell_of(value: object) -> str:
+    """A value from a database as a table's cell."""
+    if value is None or isinstance(value, bytes) or value != value:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    return Exact(int(value) if abs(value) < 1e15 and value == int(value) else value)
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     text = cell.translate(TYPOGRAPHY).strip()

@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
-from mpscp_mzn.formats.tables.headings import SPELLINGS
-from mpscp_mzn.formats.tables.numbers import Numbers
+from mpscp_mzn.formats.tables.headings import SPELLINGS, UNITS
+from mpscp_mzn.formats.tables.numbers import Numbers, is_blank
 from mpscp_mzn.formats.tables.roles import CAPS
 from mpscp_mzn.problem.lengths import METRES_IN
 from mpscp_mzn.problem.radio import MAX_DB
+
+
+def with_unit_in_heading(column: Column) -> Column:
+    """A table made for reading writes 120 m in each cell."""
+    filled = (cell for cell in column.cells if not is_blank(cell))
+    match = re.search(r"(?<=\d) ?([A-Za-z]{1,12})$", next(filled, ""))
+    unit = UNITS.get(match[1].lower()) if match else None
+    if match is None or unit is None or column.unit not in (None, unit):
+        return column
+    if not all(
+        cell.endswith(match[0]) and cell[: -len(match[0])][-1:].isdigit() for cell in filled
+    ):
+        return column
+    return replace(column, cells=[cell.removesuffix(match[0]) for cell in column.cells], unit=unit)
 
 
 def length_unit(source: Source, column: Column) -> str | None:

@@ -56,6 +56,7 @@ def test_json_holds_the_whole_result(saved):
         "rules": {},
         "presolve": None,
         "proved_by": None,
+        "read": None,
         "options": {},
         "spare_links": [],
         "power_unit": None,
