@@ -37,8 +37,6 @@ def run(
 ) -> Solution:
     """`start` is a saved plan for this network, or for an earlier state of it."""
     work = Work(network, options, clock, options.method_for(network, is_update=start is not None))
-    if work.rules is not None:
-        return work.solution()
     if start is not None:
         from mpscp_mzn.methods.local.refit import take_up
 
@@ -46,30 +44,40 @@ def run(
         take_up(work, start)
     with work.reporting_to(on_progress):
         try:
-            _take(work, _exact_steps(options) if work.method == "exact" else _local_steps(options))
+            _take(work, _exact_steps(work) if work.method == "exact" else _local_steps(work))
         except TooManyLinksError as error:
             work.best.note(f"{error} The local method ran instead.")
-            _take(work, _local_steps(options))
+            _take(work, _local_steps(work))
     return work.solution()
 
 
-def _exact_steps(options: SolveOptions) -> list[Step]:
+def _exact_steps(work: Work) -> list[Step]:
     from mpscp_mzn.methods.minizinc.steps import ask_solver, find_solver
 
+    options = work.options
+    if work.rules is not None:
+        from mpscp_mzn.methods.with_rules import steps as with_rules
+
+        return [with_rules.reduce, with_rules.relax, with_rules.branch]
     if options.model.formulation == "paper":
         return [find_solver, ask_solver]
     joining = [branch_and_cut] if options.presolve == "auto" and options.level == "cuts" else []
     return [find_solver, *PRESOLVE[options.level], partial(ask_solver, joined_by=joining)]
 
 
-def _local_steps(options: SolveOptions) -> list[Step]:
+def _local_steps(work: Work) -> list[Step]:
     from mpscp_mzn.methods.local.steps import begin, bound, solve_windows, swap
 
-    if (options.solver or WINDOW_SOLVER).lower() == WINDOW_SOLVER:
-        return [begin, swap, bound, solve_windows]
+    steps: list[Step] = [begin, swap, bound, solve_windows]
+    if work.rules is not None:
+        from mpscp_mzn.methods.with_rules import steps as with_rules
+
+        steps = [begin, with_rules.local]
+    if (work.options.solver or WINDOW_SOLVER).lower() == WINDOW_SOLVER:
+        return steps
     from mpscp_mzn.methods.minizinc.steps import name_solver
 
-    return [name_solver, begin, swap, bound, solve_windows]
+    return [name_solver, *steps]
 
 
 def _take(work: Work, steps: list[Step]) -> None:

@@ -150,12 +150,16 @@ class BestSoFar:
 
         Under rules it is passed over if it breaks one.
         """
-        needed: NeededLinks | None = NeededLinks(links, links[:0])
+        plan = NeededLinks(links, links[:0])
         if self.rules is not None:
             settings = settings_for(self.network, self._powers_of(links))
-            needed = needed_at(self.network, self.rules, settings)
-        if needed is not None:
-            (self.tree, self.spare), self.total = needed, self.total_of(needed.links)
+            if (needed := needed_at(self.network, self.rules, settings)) is None:
+                return
+            # A link that the rules could spare stays, if a setting would change without it.
+            lowered = self._powers_of(needed.links)
+            lacking = self.network.power(links, links[:, ::-1]) > lowered[links]
+            plan = needed._replace(spare=np.vstack([needed.spare, links[lacking.any(axis=1)]]))
+        (self.tree, self.spare), self.total = plan, self.total_of(plan.links)
 
     def _keep(
         self, plan: NeededLinks | None, found_by: FoundBy, last_reached: Ints | None = None

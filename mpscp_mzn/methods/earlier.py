@@ -12,7 +12,10 @@ from mpscp_mzn.base.arrays import Bools, Floats, Ints
 @dataclass(frozen=True)
 class Earlier:
     tree: Ints
-    """The saved links that still work, and the cheapest that join up the rest."""
+    """The saved links that still work, and the cheapest that join up the rest.
+
+    Under rules: the links that work at the saved powers, which may be no plan.
+    """
     disturbed: Ints
     """The nodes at which the network has changed."""
     powers: Floats

@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.checking.node_settings import settings_for
+from mpscp_mzn.checking.working_links import working_links
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.earlier import Earlier
@@ -14,6 +16,7 @@ from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.problem.matching import match_nodes
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Rules
 from mpscp_mzn.problem.saved_plan import SavedNode, SavedPlan
 from mpscp_mzn.problem.spanning import powers_for
 
@@ -28,14 +31,18 @@ AFRESH = "Give the options that it was made with, or solve without --from."
 
 def take_up(work: Work, saved: SavedPlan) -> None:
     best = work.best
-    earlier = work.earlier = fit(saved, best.network, work.minimum_tree)
+    earlier = work.earlier = fit(saved, best.network, work.minimum_tree, work.rules)
     best.notes += earlier.notes
+    if work.rules is not None:
+        return
     # Under the user's own constraints, only the solver can tell what is a plan.
     if work.method == "local" or best.total_of(earlier.tree) <= best.total < math.inf:
         best.start_from(earlier.tree)
 
 
-def fit(saved: SavedPlan, network: Network, minimum_tree: Ints) -> Earlier:
+def fit(
+    saved: SavedPlan, network: Network, minimum_tree: Ints, rules: Rules | None = None
+) -> Earlier:
     """Raises InputError if the plan is for another network or other costs."""
     count = len(network)
     _refuse_other_costs(saved, network)
@@ -54,13 +61,18 @@ def fit(saved: SavedPlan, network: Network, minimum_tree: Ints) -> Earlier:
     is_whole = (ends >= 0).all(axis=1)
     # A plan of bare powers has whichever links those allow.
     links = ends[is_whole] if named else near.links
-    works = (network.power(links, links[:, ::-1]) <= (powers + slack)[links]).all(axis=1)
-    kept = links[works][trees.forest_among(count, links[works])]
+    if rules is not None:
+        # The saved links are only a tree, and rules need the other working links too.
+        settings = settings_for(network, np.nan_to_num(powers + slack))
+        others = np.vstack([near.links, working_links(network, rules, settings)])
+        links = np.vstack([links, others[_work_at(network, others, powers + slack)]])
+    works = _work_at(network, links, powers + slack)
+    kept = links[works] if rules else links[works][trees.forest_among(count, links[works])]
 
     needed = powers_for(network, kept)
     added_power = np.maximum(near.powers - needed[near.links], 0).sum(axis=1)
     candidates = np.vstack([kept, near.links[np.argsort(added_power, kind="stable")]])
-    tree = candidates[trees.forest_among(count, candidates)]
+    tree = kept if rules else candidates[trees.forest_among(count, candidates)]
 
     fits = np.abs(needed - powers) <= slack
     notes = _judge_fit(int(fits.sum()), len(number))
@@ -74,6 +86,10 @@ def fit(saved: SavedPlan, network: Network, minimum_tree: Ints) -> Earlier:
         removed=tuple(matching.unknown),
         notes=(*saved.notes, *matching.notes, *notes),
     )
+
+
+def _work_at(network: Network, links: Ints, powers: Floats) -> Bools:
+    return np.asarray((network.power(links, links[:, ::-1]) <= powers[links]).all(axis=1))
 
 
 def _refuse_other_costs(saved: SavedPlan, network: Network) -> None:

@@ -1,0 +1,63 @@
+"""Cuts: rows that speak only of the nodes' states, and so hold over all links at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Floats, Ints, places
+from mpscp_mzn.methods.with_rules.ladder import Point
+
+ZERO = 1e-7
+VIOLATION = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The sum of weight times term is at least `least`. A term may come twice."""
+
+    terms: Ints
+    weights: Floats
+    least: float
+
+    def is_broken_by(self, point: Point) -> bool:
+        return bool(point.value.ravel()[self.terms] @ self.weights < self.least - VIOLATION)
+
+    @property
+    def key(self) -> bytes:
+        return self.terms.tobytes() + bytes([int(self.least) % 256])
+
+
+def crossing_cut(
+    point: Point, tails: Ints, heads: Ints, to_head: Bools, counts: Ints, least: int
+) -> Cut:
+    """`least` of these links work, of which each owner has at most its `counts`.
+
+    A link is given as its two ends' terms, and is charged to one of them. An owner then stands
+    for all its links by the cheapest few. `to_head` is heeded for links that are partly in use.
+    """
+    width, value = point.ladder.width, point.value.ravel()
+    at_tail, at_head = value[tails] > ZERO, value[heads] > ZERO
+    in_use = at_tail & at_head
+    charged, is_last = _cheapest(np.where(to_head, heads, tails)[in_use], counts, width)
+    covered_from = np.full(len(counts), np.iinfo(np.intp).max)
+    covered_from[charged[is_last] // width] = charged[is_last]
+    is_open = ~in_use & (tails < covered_from[tails // width])
+    is_open &= heads < covered_from[heads // width]
+    tails, heads = tails[is_open], heads[is_open]
+    at_tail, at_head = at_tail[is_open], at_head[is_open]
+    # An idle link goes to an end that lacks the power for it; if both do, to the dearer one.
+    rise = point.rise
+    is_dearer = rise[heads % len(rise)] > rise[tails % len(rise)]
+    idle = np.where(at_tail | (~at_head & is_dearer), heads, tails)
+    terms, _ = _cheapest(np.concatenate([charged, idle]), counts, width)
+    return Cut(terms, np.ones(len(terms)), least)
+
+
+def _cheapest(terms: Ints, counts: Ints, width: int) -> tuple[Ints, Bools]:
+    """Each owner's lowest few terms, and whether each uses up its owner's count."""
+    terms = np.sort(terms)
+    owners = terms // width
+    left = counts[owners] - places(owners)
+    return terms[left > 0], left[left > 0] == 1

@@ -1,0 +1,50 @@
+"""The best plan that the search under rules knows, and the ways to a better one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.base.stopping import Stop
+from mpscp_mzn.methods.with_rules import plans
+from mpscp_mzn.methods.with_rules.demands import Demands
+from mpscp_mzn.methods.with_rules.reach import Reach
+from mpscp_mzn.methods.with_rules.rules import neighbours
+from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.spanning import powers_for
+
+
+class Incumbent:
+    def __init__(
+        self, network: Network, demands: Demands, stop: Stop, on_plan: Callable[[Floats], object]
+    ) -> None:
+        """Full power must meet the rules. Methods raise Stopped once `stop` says so."""
+        self.network, self.demands, self._on_plan = network, demands, on_plan
+        reach = Reach(network)
+        self.floors = neighbours.floors(reach, demands)
+        self.draft = plans.near_draft(reach, demands, stop)
+        self.powers: Floats = np.full(len(network), np.inf)
+        self.total = math.inf
+
+    def take(self, powers: Floats) -> None:
+        """These powers must meet the rules."""
+        if (total := math.fsum(powers)) < self.total:
+            self.powers, self.total = powers.copy(), total
+            self._on_plan(self.powers)
+
+    def adopt(self, links: Ints) -> None:
+        """These links must meet the rules."""
+        self.draft.list_links(links)
+        self.take(powers_for(self.network, links[self.demands.can_use(links)]))
+
+    def complete(self, start: Floats) -> Floats:
+        """Repair and trim these powers, and keep them if they are the best."""
+        self.take(powers := plans.completed(self.draft, start, self.floors))
+        return powers
+
+    def improve(self, powers: Floats, tries: int) -> None:
+        for better in plans.improvements(self.draft, powers, self.floors, tries):
+            self.take(better)

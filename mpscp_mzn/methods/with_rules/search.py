@@ -1,0 +1,210 @@
+"""Raises the bound by cuts and prices, and notes what that rules out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.base.stopping import Stop
+from mpscp_mzn.methods.with_rules.cuts import VIOLATION, Cut
+from mpscp_mzn.methods.with_rules.incumbent import Incumbent
+from mpscp_mzn.methods.with_rules.ladder import Ladder, Point, least_from_each_rung
+from mpscp_mzn.methods.with_rules.relaxation import SCALED_TOTAL, Block, Prices, Relaxation
+from mpscp_mzn.methods.with_rules.rules import rules_for
+
+# Until it branches, the search keeps every plan that costs at most this many times the best.
+MARGIN = 1.01
+# Totals this close differ only by rounding.
+SAME_TOTAL = 1 + 5e-10
+MOST_STATES = 3_000_000
+# The relaxation ends when so many rounds have closed less than this share of the gap.
+STALLED_ROUNDS, STALLED_SHARE = 8, 0.01
+POOL_SIZE = 5000
+# If the pool has fewer broken cuts than this, the rules are asked for new ones.
+FEW_CUTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The states and the links that a plan may use."""
+
+    allowed: Bools
+    linked: Bools
+
+
+class Search:
+    def __init__(
+        self,
+        best: Incumbent,
+        stop: Stop,
+        on_bound: Callable[[float], object],
+        margin: float = MARGIN,
+    ) -> None:
+        """`best` must have a plan. With an infinite margin, nothing is ever ruled out."""
+        self.best, self.stop, self.margin, self._on_bound = best, stop, margin, on_bound
+        self.demands, self.bound = best.demands, 0.0
+        self.ladder = ladder = _ladder(best, self.kept_up_to)
+        self._rules, self._random = rules_for(best.demands), np.random.default_rng(0)
+        possible = _possible_states(best, ladder)
+        surplus = np.where(possible, ladder.power - best.floors[:, None], np.inf)
+        self.least: Floats = np.zeros(possible.shape)
+        """No plan with a node in that state costs less, unless it is above `kept_up_to`."""
+        self.link_least: Floats = np.where(ladder.is_link, 0, np.inf)
+        """The same for a plan in which that link works."""
+        self._note(Prices(math.fsum(best.floors), surplus))
+        self.binding: list[Cut] = []
+        self.pool: list[Cut] = []
+        self._pool_block = Block([])
+        self._lp: Relaxation | None = None
+
+    @property
+    def kept_up_to(self) -> float:
+        if math.isinf(self.margin):
+            return float(np.finfo(float).max)
+        return self.best.total * self.margin
+
+    @property
+    def cutoff(self) -> float:
+        """A plan must cost less than this to be worth finding."""
+        return self.best.total / SAME_TOTAL
+
+    @property
+    def lp(self) -> Relaxation:
+        """It starts afresh once its unit is too coarse for the best plan."""
+        if self._lp is None or self._lp.unit * SCALED_TOTAL > 4 * self.best.total:
+            cuts = [] if self._lp is None else self._lp.cuts
+            self._lp = Relaxation(self.ladder, len(self.least), self.best.total)
+            allowed = self.space(self.best.total * MARGIN).allowed
+            known = np.arange(self.ladder.width) == self.ladder.rungs_of(self.best.powers)[:, None]
+            self._lp.add_states(np.flatnonzero(allowed & (known | (allowed.cumsum(axis=2) <= 3))))
+            self._lp.add_cuts(cuts)
+        return self._lp
+
+    def raise_bound(self, bound: float) -> None:
+        if (bound := min(bound, self.best.total)) > self.bound:
+            self.bound = bound
+            self._on_bound(bound)
+
+    def space(self, up_to: float) -> Space:
+        """It holds every plan up to that total which wastes no power."""
+        return self.narrowed(Space(self.least <= up_to, self.link_least <= up_to))
+
+    def narrowed(self, space: Space) -> Space:
+        ladder, rungs = self.ladder, np.arange(self.ladder.width)
+        linked = space.linked & ladder.working((space.allowed.any(axis=0) * rungs).max(axis=1))
+        is_enough = rungs >= ladder.floors(linked, self.demands)[:, None]
+        return Space(space.allowed & ladder.needed_rungs(linked) & is_enough, linked)
+
+    def link_bounds(self, prices: Prices) -> Floats:
+        ladder, from_rung = self.ladder, least_from_each_rung(prices.surplus.min(axis=0))
+        both = (
+            from_rung[ladder.nodes[:, None], ladder.rung] + from_rung[ladder.partner, ladder.back]
+        )
+        return np.asarray(prices.bound + both)
+
+    def relax(self) -> None:
+        """Add cuts for as long as that pays, and round the solutions to plans."""
+        if len(self.least) > 1:
+            self._add_rounds(by_prices=True)
+        self._add_rounds(by_prices=False)
+
+    def _add_rounds(self, by_prices: bool) -> None:
+        bounds: list[float] = []
+        quiet = 0
+        while self.bound < self.cutoff:
+            space = self.space(self.kept_up_to)
+            self._note(self.solve(space, math.inf))
+            self.binding = [self.lp.cuts[row] for row in np.flatnonzero(self.lp.duals)]
+            bounds.append(self.bound)
+            gap = self.best.total - self.bound
+            is_stalled = len(bounds) > STALLED_ROUNDS and (
+                self.bound - bounds[-STALLED_ROUNDS] < STALLED_SHARE * gap
+            )
+            point = self.point(space)
+            if by_prices:
+                given_back = min(gap / self.best.total, 0.3) * self._random.random()
+                point = replace(
+                    point, surplus=self.lp.prices(space.allowed, 1 - given_back).surplus
+                )
+            quiet = 0 if self.add_cuts(point) else quiet + 1
+            if is_stalled or quiet or len(bounds) % 4 == 0:
+                self.round(point, 0.5)
+            if is_stalled or quiet >= 2:
+                return
+
+    def solve(self, space: Space, cutoff: float) -> Prices:
+        """The relaxation over all states of the space, unless its bound reaches the cut-off."""
+        lp = self.lp
+        lp.allow(space.allowed)
+        while True:
+            lp.solve(self.stop)
+            prices = lp.prices(space.allowed)
+            if prices.bound >= min(cutoff, lp.total - 1e-6 * lp.unit):
+                return prices
+            present = np.full(self.ladder.count, np.inf)
+            nodes = lp.states // self.ladder.width % self.ladder.count
+            np.minimum.at(present, nodes, prices.surplus.ravel()[lp.states])
+            owners = np.flatnonzero(prices.surplus.min(axis=2) < present - 1e-7 * lp.unit)
+            if not len(owners):
+                return prices
+            lp.add_states(
+                owners * self.ladder.width + prices.surplus.argmin(axis=2).ravel()[owners]
+            )
+
+    def point(self, space: Space) -> Point:
+        return Point(self.ladder, self.demands, space.linked, self.lp.share(), self._random)
+
+    def add_cuts(self, point: Point) -> bool:
+        """False if none was found."""
+        lp = self.lp
+        is_broken = self._pool_block.slack(point.value) < -VIOLATION
+        found = [self.pool[row] for row in np.flatnonzero(is_broken)]
+        if len(found) < FEW_CUTS or point.surplus is not None:
+            for rule in self._rules:
+                found += rule.cuts(point, self.stop)
+        if not found:
+            return False
+        if dropped := lp.drop_slack_cuts():
+            self.pool = list({cut.key: cut for cut in dropped + self.pool}.values())[:POOL_SIZE]
+            self._pool_block = Block(self.pool)
+        lp.add_cuts(list({cut.key: cut for cut in found}.values()))
+        return True
+
+    def round(self, point: Point, threshold: float) -> Floats:
+        """Make a plan from the rungs that the solution reaches with at least that share."""
+        in_use = self.ladder.working((point.value[0] > 0).sum(axis=1) - 1)
+        self.best.draft.list_links(self.ladder.links(in_use))
+        return self.complete(np.maximum((point.value[0] >= threshold).sum(axis=1) - 1, 0))
+
+    def complete(self, rungs: Ints) -> Floats:
+        self.best.draft.list_links(self.ladder.links(self.ladder.working(rungs)))
+        return self.best.complete(self.ladder.powers_of(rungs))
+
+    def _note(self, prices: Prices) -> None:
+        # The bounds of the best plan's own states must not pass its total by rounding.
+        self.least = np.maximum(self.least, (prices.bound + prices.surplus) / SAME_TOTAL)
+        self.link_least = np.maximum(self.link_least, self.link_bounds(prices) / SAME_TOTAL)
+        self.raise_bound(prices.bound)
+
+
+def _ladder(best: Incumbent, kept_up_to: float) -> Ladder:
+    """Of the links that could work in a plan of that total, given each node's floor."""
+    network, floors = best.network, best.floors
+    links = np.column_stack(np.triu_indices(len(network), 1))
+    links = links[best.demands.can_use(links)]
+    costs = network.power(links, links[:, ::-1])
+    least = math.fsum(floors) + np.maximum(costs - floors[links], 0).sum(axis=1)
+    return Ladder(len(network), links[least <= kept_up_to], costs[least <= kept_up_to])
+
+
+def _possible_states(best: Incumbent, ladder: Ladder) -> Bools:
+    demands = best.demands
+    rungs = ladder.needed_rungs(ladder.is_link) & (ladder.power >= best.floors[:, None])
+    if demands.max_hops is None or demands.max_hops * rungs.size > MOST_STATES:
+        return rungs[None]
+    is_top = np.arange(demands.max_hops + 1) == 0
+    return np.asarray(rungs & (is_top[:, None] == demands.origins)[..., None])

@@ -1,0 +1,59 @@
+"""The local method and --from under rules. Tiny networks are forced through the tiles."""
+
+import numpy as np
+import pytest
+
+import mpscp_mzn
+from mpscp_mzn import Network
+from mpscp_mzn.methods.with_rules import large, steps
+from mpscp_mzn.problem.generator import random_points
+from tests import rule_enumeration as enumerated
+from tests.enumeration import FAMILIES
+from tests.methods.with_rules.ruled import SLACK, cases, work_on
+
+MIXES = [
+    {"survive": "node"},
+    {"survive": "link", "gateway": ["1", "2"], "leaf": ["3", "4"]},
+    {"min_neighbours": 3},
+    {"max_hops": 6, "gateway": ["1"]},
+]
+
+
+@pytest.fixture
+def few_tries(monkeypatch):
+    monkeypatch.setattr(steps, "TRIES_AT_REDUCE", 2)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_tiles_give_a_true_bound(family, monkeypatch, few_tries):
+    monkeypatch.setattr(steps, "MOST_NODES", 0)
+    for number, (network, costs, rules, best) in enumerate(cases(family)):
+        monkeypatch.setattr(large, "TILE_NODES", 2 + number % 4)
+        work = work_on(network, rules, "local")
+        steps.local(work)
+        assert not work.best.in_doubt, work.best.notes
+        assert work.best.bound <= best.sum() * SLACK
+        enumerated.assert_meets(work.solution(), costs, rules)
+
+
+def test_tiles_come_near_the_optimum(monkeypatch, few_tries):
+    points = random_points(150, seed=5)
+    exact = mpscp_mzn.solve(points, survive="node")
+    monkeypatch.setattr(steps, "MOST_NODES", 0)
+    monkeypatch.setattr(large, "TILE_NODES", 75)
+    tiled = mpscp_mzn.solve(points, survive="node")
+    assert (exact.status, tiled.method) == ("optimal", "local")
+    assert 0.8 * exact.total_power < tiled.lower_bound <= exact.total_power
+    assert tiled.total_power < 1.1 * exact.total_power
+
+
+@pytest.mark.parametrize("rules", MIXES, ids=lambda rules: next(iter(rules)))
+def test_an_update_changes_few_nodes(rules, monkeypatch, few_tries):
+    monkeypatch.setattr(steps, "BOUND_SECONDS_IN_AN_UPDATE", 0.01)
+    points = random_points(300, seed=6)
+    first = mpscp_mzn.solve(points, **rules, method="local", gap=0.99)
+    assert mpscp_mzn.solve(points, **rules, start=first).changed == ()
+    moved = np.vstack([points[:-2], [[5000, 5000]]])
+    updated = mpscp_mzn.solve(Network.from_points(moved), **rules, start=first)
+    assert 1 <= len(updated.changed) <= 25
+    assert updated.total_power < 1.2 * first.total_power
