@@ -64,8 +64,8 @@ float: resolution = if is_linear then 100000.0 else 1000000000.0 endif;
 function float: rounded(float: units) = if is_linear then units else floor(units) endif;
 float: unit = if known_total > 0.0 then known_total / resolution else max(1e-300, max(power)) / resolution endif;
 
-% Solvers cannot weigh costs that lie too far apart. Should a plan ever need a
-% power above this ceiling, the output says so, and what to do.
+% A power above this ceiling is counted too low. Should a plan ever need one, the
+% output says so, and what to do.
 float: ceiling = 100000 * resolution * unit;
 function float: in_units(float: p) = rounded(min(p, ceiling) / unit);
 
@@ -114,9 +114,13 @@ predicate forbid_link(NODE: i, NODE: j) = flow[i,j] = 0 /\ flow[j,i] = 0;
 
 % A node's power is always that of one of its links, so a floor rounds up to one.
 predicate power_at_most(NODE: i, float: p) =
-  forall(j in neighbours[i] where power[i,j] > p)(reaches[i,j] = 0);
+  let { int: within = count(j in neighbours[i])(power[i,j] <= p) } in
+  if within = card(neighbours[i]) then true
+  else reaches[i, by_power[i, within + 1]] = 0 endif;
 predicate power_at_least(NODE: i, float: p) =
-  p <= 0.0 \/ sum(j in neighbours[i] where power[i,j] >= p)(reaches[i,j]) >= 1;
+  let { int: below = count(j in neighbours[i])(power[i,j] < p) } in
+  if p <= 0.0 then true elseif below = card(neighbours[i]) then false
+  else reaches[i, by_power[i, below + 1]] = 1 endif;
 
 % For example:
 %   constraint forbid_link(node("1"), node("2"));
@@ -167,15 +171,15 @@ constraint :: "(19) at least n - 2 arcs go beyond the nearest neighbour"
 
 %--- Search --------------------------------------------------------------------
 
+function var bool: two_way(NODE: i, NODE: j) =
+  reaches[min(i,j), max(i,j)] = 1 /\ reaches[max(i,j), min(i,j)] = 1;
+
 % Propagating the flow sums cannot show that a network is split. Depths can:
 % in a part that is cut off from the root, they grow without end.
 % A MIP solver is faster without them, so for it this set is empty.
 set of NODE: TREE = if is_linear then 1..0 else NODE endif;
 array[TREE] of var NODE: parent;
 array[TREE] of var 0..n-1: depth;
-
-function var bool: two_way(NODE: i, NODE: j) =
-  reaches[min(i,j), max(i,j)] = 1 /\ reaches[max(i,j), min(i,j)] = 1;
 
 constraint :: "the flow follows a tree"
   forall(j in TREE)(
@@ -191,10 +195,10 @@ array[int] of var bool: dearest_first = sort_by(
 
 solve :: seq_search([
   bool_search(dearest_first, input_order, indomain_min),
-  int_search(array1d(reaches), input_order, indomain_min),
+  int_search([reaches[i,j] | i in NODE, j in neighbours[i]], input_order, indomain_min),
   int_search(depth, smallest, indomain_min),
   int_search(parent, input_order, indomain_min),
-  int_search(array1d(flow), input_order, indomain_min),
+  int_search([flow[i,j] | i in NODE, j in neighbours[i]], input_order, indomain_min),
 ]) minimize cost;
 
 %--- Result --------------------------------------------------------------------
@@ -215,6 +219,10 @@ array[NODE] of float: node_power :: output_only =
 
 output [name[i] ++ ": \(node_power[i])\n" | i in NODE];
 output ["total_power = \(sum(node_power))\n"];
-output ["% Powers above `ceiling` were counted too low, so this plan may not be the " ++
-        "best.\n% Set known_total to its total, and solve again.\n"
-        | p in [max(node_power)] where p > ceiling];
+
+% Solvers cannot weigh costs that lie too far apart, whichever way.
+output ["% The unit of cost does not suit this plan, so it may not be the best.\n" ++
+        "% Set known_total to \(total), and solve again.\n"
+        | total in [sum(node_power)]
+        where max(node_power) > ceiling \/
+              (0.0 < total /\ 10 * total < resolution * unit)];

@@ -12,7 +12,7 @@ from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.methods.best_so_far import Listener
 from mpscp_mzn.methods.branch_and_cut.steps import branch_and_cut, relax
-from mpscp_mzn.methods.minizinc.data import ModelData, data_of
+from mpscp_mzn.methods.minizinc.data import ModelData, paper_data, strong_data_of
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
 from mpscp_mzn.methods.reduce.steps import reduce
 from mpscp_mzn.methods.work import Step, Work
@@ -52,17 +52,22 @@ def run(
 
 
 def _exact_steps(work: Work) -> list[Step]:
-    from mpscp_mzn.methods.minizinc.steps import ask_solver, find_solver
+    from mpscp_mzn.methods.minizinc.narrowing import on_the_narrowed
+    from mpscp_mzn.methods.minizinc.steps import ask_solver, find_solver, try_the_plain_plan
 
     options = work.options
     if work.rules is not None:
         from mpscp_mzn.methods.with_rules import steps as with_rules
 
         return [with_rules.reduce, with_rules.relax, with_rules.branch]
-    if options.model.formulation == "paper":
-        return [find_solver, ask_solver]
+    before = PRESOLVE[options.level]
     joining = [branch_and_cut] if options.presolve == "auto" and options.level == "cuts" else []
-    return [find_solver, *PRESOLVE[options.level], partial(ask_solver, joined_by=joining)]
+    if options.model.includes:
+        before = [partial(on_the_narrowed, steps=before), try_the_plain_plan]
+        joining = joining and [partial(on_the_narrowed, steps=joining), try_the_plain_plan]
+    elif options.model.formulation == "paper" and options.level == "reduce":
+        before = []
+    return [find_solver, *before, partial(ask_solver, joined_by=joining)]
 
 
 def _local_steps(work: Work) -> list[Step]:
@@ -86,19 +91,36 @@ def _take(work: Work, steps: list[Step]) -> None:
 
 
 def model_data(network: Network, options: SolveOptions, clock: Clock) -> ModelData:
-    """The model's data. Nothing branches here, so the search is left to the model."""
-    work = Work(network, options, clock)
-    if work.rules is not None:
-        raise InputError("The model does not hold the planning rules yet.")
-    _take(work, [] if options.model.formulation == "paper" else [reduce, relax])
-    if (data := data_of(work)) is None:
-        raise InputError("Time ran out before the data was ready. Raise --time-limit.")
-    return data
+    """The data for a modeller. Nothing branches here, so the search is left to the model."""
+    from mpscp_mzn.methods.minizinc.lists import exported_lists
+
+    work = _prepared(network, options, clock)
+    if options.model.formulation == "strong":
+        return _in_time(strong_data_of(work))
+    if work.presolve == "reduce":
+        return paper_data(network, work.root, work.best.total)
+    return exported_lists(work)
 
 
 def relaxation_bound(network: Network, options: SolveOptions, clock: Clock) -> float:
+    from mpscp_mzn.methods.minizinc.models import models_for
     from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
 
     solver = MiniZincSolver(options)
     solver.require_linear()
-    return solver.relax(model_data(network, options, clock), clock)
+    return solver.relax(_in_time(next(models_for(_prepared(network, options, clock)), None)), clock)
+
+
+def _prepared(network: Network, options: SolveOptions, clock: Clock) -> Work:
+    work = Work(network, options, clock)
+    if work.rules is not None:
+        raise InputError("The model does not hold the planning rules yet.")
+    if options.model.formulation == "strong" or work.presolve != "reduce":
+        _take(work, PRESOLVE["reduce" if work.presolve == "reduce" else "cuts"])
+    return work
+
+
+def _in_time(data: ModelData | None) -> ModelData:
+    if data is None:
+        raise InputError("Time ran out before the data was ready. Raise --time-limit.")
+    return data

@@ -30,7 +30,7 @@ def contents() -> dict[str, str]:
     texts = {
         **model_files(paper),
         "sample.dzn": model_data(network, SolveOptions(formulation="paper"), Clock()).dzn,
-        **model_files(strong, "strong"),
+        **model_files(strong, name="strong"),
         "strong-sample.dzn": strong_data(network, tightened).dzn,
         "points.mzn": render_model(paper, "portable", from_points=True),
         "points.dzn": to_dzn("Type your own points here.", {"x": x, "y": y, "kappa": 4.0}),

@@ -57,6 +57,24 @@ def small_network(family, seed, count=7):
             return network, costs
 
 
+def wide_network(seed, count=6):
+    """Costs that span 20 powers of ten, with some far apart and some close together."""
+    rng = np.random.default_rng([seed, 20])
+    costs = rng.integers(1, 10, (count, count)) * 10.0 ** rng.choice(
+        [0, 6, 7, 13, 20], (count,) * 2
+    )
+    costs = np.triu(costs, 1)
+    costs = costs + costs.T * (rng.choice([1, 3, 1e7], costs.shape) if seed % 2 else 1)
+    return Network.from_costs(costs), costs
+
+
+def without(costs, *links):
+    changed = costs.copy()
+    for first, second in links:
+        changed[first, second] = changed[second, first] = np.inf
+    return changed
+
+
 def _draw(family, rng, count):
     if family == "one-sided":
         costs = rng.integers(0, 12, (count, count)).astype(float) ** rng.choice([1, 2])

@@ -18,16 +18,12 @@ def dzn(file: NetworkFile, options: ExportOptions, reading: ReadOptions) -> None
     Example:
       mpscp-mzn dzn points.csv > points.dzn
     """
-    data = data_for(file, reading, options)
-    with standard_output():
-        # MiniZinc reads UTF-8, whatever the terminal uses.
-        sys.stdout.buffer.write(data.encode(errors="backslashreplace"))
-
-
-def data_for(file: str, reading: ReadOptions, options: ExportOptions) -> str:
     from mpscp_mzn.pipeline import model_data
 
     clock = Clock(options.seconds)
     network = read_network(file, reading)
     print_notes([*network.notes, *options.model.notes])
-    return model_data(network, options, clock).dzn
+    data = model_data(network, options, clock).dzn
+    with standard_output():
+        # MiniZinc reads UTF-8, whatever the terminal uses.
+        sys.stdout.buffer.write(data.encode(errors="backslashreplace"))

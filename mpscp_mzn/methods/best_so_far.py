@@ -49,6 +49,8 @@ class BestSoFar:
         self.total = math.inf if is_constrained or rules else self.mst_power
         self.found_by: FoundBy = "heuristic"
         self.stage = "starting"
+        self.solver = ""
+        """The name that the result gives for it."""
         self.notes: list[str] = []
         self.statistics = Statistics()
         self.in_doubt = False

@@ -62,8 +62,6 @@ class Work:
         """Of `network`. With several gateways it may be a forest."""
         self.best = self._first_plan_and_bound(tree)
         self.earlier: Earlier | None = None
-        self.solver = ""
-        """The name that the result gives for it."""
         self.presolve = options.level
         """The level that ran."""
         self.reserve = min(SOLVER_SHARE * clock.remaining, SOLVER_SECONDS)
@@ -151,7 +149,7 @@ class Work:
             lower_bound=best.bound,
             mst_power=best.mst_power,
             found_by=best.found_by,
-            solver=self.solver,
+            solver=best.solver,
             formulation=model.formulation,
             method=self.method,
             presolve=self.presolve if self.method == "exact" else None,

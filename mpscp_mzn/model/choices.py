@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from mpscp_mzn.errors import InputError
@@ -41,6 +44,13 @@ REDUNDANCIES = (
 # These rule out wasteful plans, and a user's constraint can make the best plan wasteful.
 UNSAFE_TO_EDIT = {13, 14}
 
+UNSUITED_TO_LISTS = re.compile(
+    r"\b(flow|hangs_from|found_cuts|listed_(reach|links|parent|steps)|cut_(inside|thresholds)"
+    r'|start_(reach|parent)|include\s*"(?!globals\.mzn")[^"]*)(?!\w)'
+)
+COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*")|%[^\n]*|/\*.*?\*/', re.DOTALL)
+"""Its group is a string, in which these marks start no comment."""
+
 CutList = str | Iterable[int | str]
 
 
@@ -51,6 +61,13 @@ class ModelChoice:
     includes: tuple[Path, ...] = ()
     """The user's own constraints."""
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def suits_lists(self) -> bool:
+        """On short lists the flow follows a tree, which a constraint on the flow may not allow.
+        And a modeller may have taken one of the lists' names, in this file or one it includes."""
+        texts = (path.read_text("utf-8", errors="replace") for path in self.includes)
+        return not any(UNSUITED_TO_LISTS.search(COMMENT.sub(r"\1", text)) for text in texts)
 
 
 def choose_model(
@@ -79,6 +96,8 @@ def _paper_model(cuts: CutList | None, includes: tuple[Path, ...]) -> ModelChoic
     for path in includes:
         if not path.is_file():
             raise InputError(f"Cannot include {path}: there is no such file.")
+        if not os.access(path, os.R_OK):
+            raise InputError(f"Cannot include {path}: it may not be read.")
         if path.suffix != ".mzn" or path.name.endswith(".mzc.mzn"):
             raise InputError(f"Cannot include {path}: it must be a model, ending in .mzn.")
     numbers, notes = _cut_numbers("all" if cuts is None else cuts), []

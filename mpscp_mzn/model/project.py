@@ -10,7 +10,7 @@ from pathlib import Path
 from mpscp_mzn.base import files
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import ModelChoice
-from mpscp_mzn.model.render import render_checker, render_model
+from mpscp_mzn.model.render import WHOLE, Shape, render_checker, render_model
 
 PROJECT_FILE = "mpscp.mzp"
 IDE_FORMAT = 106
@@ -25,11 +25,11 @@ CONFIGURATIONS: dict[str, dict[str, object]] = {
 }
 
 
-def model_files(choice: ModelChoice, name: str = "mpscp") -> dict[str, str]:
+def model_files(choice: ModelChoice, shape: Shape = WHOLE, name: str = "mpscp") -> dict[str, str]:
     """A model, and the checker that the IDE finds by its name."""
     return {
-        f"{name}.mzn": render_model(choice, "portable"),
-        f"{name}.mzc.mzn": render_checker(choice.formulation),
+        f"{name}.mzn": render_model(choice, "portable", shape),
+        f"{name}.mzc.mzn": render_checker(choice.formulation, shape),
     }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
@@ -25,22 +26,38 @@ Dialect = Literal["mip", "sat", "cp", "portable", "relaxed"]
 HEADROOM = 100_000
 # A bound counts only if the known plan, which sets the unit of cost, is at most this many times it.
 COARSEST = 10
+# An exported model's lists start with the plans within this share of the known one's total.
+EXPORTED_ALLOWANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a model's text must know of its data."""
+
+    has_lists: bool = False
+    """The paper formulation, trying only some powers and links."""
+
+
+WHOLE = Shape()
 
 
 def resolution(dialect: Dialect) -> int:
     """What the known plan costs in the model's units. Gecode's integers end at 2.1e9.
 
-    `portable` takes that of `mip` or of `cp`, by the solver that it runs on.
+    The model is rendered with this figure, and its answers are read with it.
     """
     return 10**9 if dialect in ("sat", "cp") else 10**5
 
 
-def render_model(choice: ModelChoice, dialect: Dialect, from_points: bool = False) -> str:
+def render_model(
+    choice: ModelChoice, dialect: Dialect, shape: Shape = WHOLE, from_points: bool = False
+) -> str:
     """`from_points` gives a paper model that takes x, y and kappa instead of our data."""
     cuts = [cut for cut in CUTS if cut.number in choice.cuts]
-    is_editable = dialect == "portable" and choice.formulation == "paper"
+    # In the IDE nothing can say beforehand how dear the best plan under a constraint is.
+    is_open_ended = dialect == "portable" and choice.formulation == "paper"
     is_whole = dialect in ("sat", "cp")
-    capped = not is_editable and dialect != "relaxed"
+    capped = not is_open_ended and dialect != "relaxed"
     real_domain = "0.0..1.000001 * resolution" if capped else "float"
     return _template(f"{choice.formulation}.mzn.j2").render(
         cuts=cuts,
@@ -51,19 +68,29 @@ def render_model(choice: ModelChoice, dialect: Dialect, from_points: bool = Fals
         real_resolution=resolution("mip"),
         whole_resolution=resolution("cp"),
         headroom=HEADROOM,
-        is_editable=is_editable,
-        if_unedited="unedited /\\ " if is_editable else "",
+        coarsest=COARSEST,
+        allowance=EXPORTED_ALLOWANCE,
+        has_lists=shape.has_lists,
+        is_open_ended=is_open_ended,
+        is_editable=is_open_ended or bool(choice.includes),
+        if_unedited="unedited /\\ " if is_open_ended else "",
         capped=capped,
         cost_type="int" if is_whole else "float",
         cost_domain="0..resolution" if is_whole else real_domain,
         binary="0.0..1.0" if dialect == "relaxed" else "0..1",
-        real_flow=dialect in ("mip", "relaxed"),
+        # A modeller's constraint on the flow may take it to be whole.
+        real_flow=dialect in ("mip", "relaxed") and (shape.has_lists or not choice.includes),
         has_depths=dialect in ("cp", "portable"),
     )
 
 
-def render_checker(formulation: str) -> str:
-    return _template(f"{formulation}.mzc.mzn.j2").render(data_format=DATA_FORMAT)
+def render_probe() -> str:
+    return _template("probe.mzn.j2").render(data_format=DATA_FORMAT, has_lists=True)
+
+
+def render_checker(formulation: str, shape: Shape = WHOLE) -> str:
+    template = _template(f"{formulation}.mzc.mzn.j2")
+    return template.render(data_format=DATA_FORMAT, has_lists=shape.has_lists)
 
 
 def _template(name: str) -> jinja2.Template:

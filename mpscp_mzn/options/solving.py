@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, ClassVar, cast
@@ -28,14 +28,17 @@ RUNS = ("solve", "compare")
 MODELS = ("solve", "bound", "export", "dzn")
 
 LINEAR_SOLVER = WINDOW_SOLVER = "highs"
-# The quickest for each formulation, by docs/speed.md and docs/paper.md.
-DEFAULT_SOLVERS = {"strong": "highs", "paper": "ortools"}
+# The first that is installed runs. The order is by docs/speed.md and docs/paper.md.
+DEFAULT_SOLVERS = ("highs", "cbc", "ortools", "gecode")
+DEFAULT_SOLVERS_FOR_PAPER = ("ortools", "highs", "cbc", "gecode")
 DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
 PRESOLVE_LEVELS = ("reduce", "cuts", "full", "auto")
 EXACT_UP_TO = 1500
-PAPER_NODE_LIMIT = 300
+PAPER_NODE_LIMIT, LISTED_NODE_LIMIT = 300, 1000
+# Above this many nodes, `export` gives the model short lists.
+EXPORTED_WHOLE_UP_TO = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,7 +192,7 @@ class SolveOptions(RuleOptions):
         """`--presolve`, with auto worked out. The paper's model is the paper's unless asked."""
         if self.presolve != "auto":
             return cast("Presolve", self.presolve)
-        if self.model.formulation == "paper":
+        if self.model.formulation == "paper" and not self.model.includes:
             return "reduce"
         return "full" if self.solver is None else "cuts"
 
@@ -200,10 +203,18 @@ class SolveOptions(RuleOptions):
         return "exact" if self.method == "auto" and is_small_and_new else "local"
 
     def check_size(self, network: "Network") -> None:
-        if self.model.formulation == "paper" and len(network) > PAPER_NODE_LIMIT:
+        if self.model.formulation != "paper":
+            return
+        has_lists = self.level != "reduce" and self.model.suits_lists
+        if len(network) > (most := LISTED_NODE_LIMIT if has_lists else PAPER_NODE_LIMIT):
+            cure = "Use --formulation strong."
+            if self.model.includes:
+                cure = f"It takes {LISTED_NODE_LIMIT:,} on short lists: see docs/ide.md." * (
+                    not has_lists
+                )
             raise InputError(
-                f"The paper formulation takes at most {PAPER_NODE_LIMIT} nodes, and this network "
-                f"has {len(network)}. Use --formulation strong."
+                f"The paper formulation takes at most {most:,} nodes, and this network "
+                f"has {len(network):,}. {cure}".rstrip()
             )
 
 
@@ -219,6 +230,12 @@ class ExportOptions(SolveOptions):
     """A modeller gets the formulation that is safe to edit."""
 
     default_formulation: ClassVar[str] = "paper"
+
+    def for_project(self, network: "Network") -> "ExportOptions":
+        """Unless the modeller asks for the paper's own model, a large network gets short lists."""
+        is_left_to_us = (self.presolve, self.formulation, self.cuts) == ("auto", None, None)
+        is_large = len(network) > EXPORTED_WHOLE_UP_TO
+        return replace(self, presolve="cuts") if is_left_to_us and is_large else self
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -115,16 +115,19 @@ class _Run:
     async def _solve(self) -> None:
         job = self._job
         instance = StreamingInstance(job.solver.configuration, self._driver, self._on_statistics)
+        # MiniZinc compiles files in order, and our model may look at what the user's have fixed.
+        for path in job.includes:
+            instance.add_file(path.absolute(), parse_data=False)
         for name, text in (("model.mzn", job.model), ("data.dzn", job.data)):
             (self._folder / name).write_text(text, encoding="utf-8")
             instance.add_file(self._folder / name, parse_data=False)
-        for path in job.includes:
-            instance.add_file(path.absolute(), parse_data=False)
 
         # Debian's Gecode library draws this warning on every run, whatever the model.
         warnings.filterwarnings("ignore", ".*overrides a global constraint", module="minizinc")
         # The status says the same, and a user's constraints may well be the cause.
         warnings.filterwarnings("ignore", ".*model inconsistency", module="minizinc")
+        # A user's own names may be the same as our loops', which does no harm.
+        warnings.filterwarnings("ignore", ".*shadows variable", module="minizinc")
         flags = job.flags()
         objective, status = None, minizinc.Status.UNKNOWN
         async for result in instance.solutions(**flags):

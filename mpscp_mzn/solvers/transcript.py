@@ -78,15 +78,20 @@ class Transcript:
         if (error := self._last_error()) is None:
             return None
         cause = f"{error.get('what', 'error')}: {error.get('message', '')}".rstrip(": ")
+        cause = cause.replace("\n\t", " ")
         places: list[dict[str, Any]] = [
             entry.get("location") or {} for entry in (error, *reversed(error.get("stack", ())))
         ]
         for place in places:
-            file = Path(place.get("filename", ""))
+            file = Path(place.get("filename") or "")
             for path in paths:
                 if file.is_file() and file.samefile(path):
                     return f"{path}:{place['firstLine']}.{place['firstColumn']}: {cause}"
-        where = f"{places[0]['filename']}:{places[0]['firstLine']}: " if places[0] else ""
+        where = (
+            f"{places[0]['filename']}:{places[0]['firstLine']}: "
+            if places[0].get("filename")
+            else ""
+        )
         return f"With {', '.join(map(str, paths))}: {where}{cause}"
 
     def log(self) -> str:

@@ -6,12 +6,13 @@ import subprocess
 from pathlib import Path
 
 
-def minizinc(folder, *arguments):
+def minizinc(folder, *arguments, solver="gecode", solvers=""):
+    """`solvers` is a folder of registered ones."""
     program = Path(shutil.which("minizinc"))
     result = subprocess.run(
-        [program, "--solver", "gecode", *arguments],
+        [program, "--solver", solver, *arguments],
         cwd=folder,
-        env={"PATH": str(program.parent), "HOME": str(folder)},
+        env={"PATH": str(program.parent), "HOME": str(folder), "MZN_SOLVER_PATH": str(solvers)},
         capture_output=True,
         encoding="utf-8",
     )

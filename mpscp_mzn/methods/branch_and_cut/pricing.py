@@ -29,6 +29,9 @@ class Bounds:
     """For each link, on the plans that use it."""
     below_level: Floats
     """For each level, on the plans in which its node stays below it."""
+    at_floor: Floats
+    at_level: Floats
+    """For each node and each level, on the plans in which the node has just that power."""
     tempting: Floats
     """For each arc, how much its tail saves by picking it rather than a listed arc."""
 
@@ -42,7 +45,8 @@ def price(layout: Layout, listed: Bools, fractional: Fractional, stop: Stop) -> 
     with_arc = np.zeros(layout.arc_count)
     with_end = np.zeros(layout.arc_count)
     tempting = np.zeros(layout.arc_count)
-    below_level = np.zeros(layout.level_count)
+    below_level, at_level = np.zeros((2, layout.level_count))
+    at_floor = np.zeros(len(best_pick))
     for node in until(stop, np.flatnonzero(np.diff(layout.first_arc)).tolist()):
         arcs = layout.arcs_by_tail[layout.first_arc[node] : layout.first_arc[node + 1]]
         levels = slice(layout.first_level[node], layout.first_level[node + 1])
@@ -58,12 +62,20 @@ def price(layout: Layout, listed: Bools, fractional: Fractional, stop: Stop) -> 
         with_arc[arcs] = picking - best
         with_end[arcs] = _least_from(cost)[choice] - best
         below_level[levels] = np.minimum.accumulate(cost)[:-1] - best
+        at_floor[node], at_level[levels] = cost[0] - best, cost[1:] - best
         tempting[arcs] = picking[listed_arcs[arcs]].min(initial=power_cost.min()) - picking
 
     magnitude = np.abs(fractional.part_prices).sum() + level_gain.sum() + abs(constant)
     overall = float(constant + math.fsum(best_pick) - SAFETY * magnitude)
     either_way = with_arc.reshape(-1, 2) + with_end.reshape(-1, 2)[:, ::-1]
-    return Bounds(overall, overall + either_way.min(axis=1), overall + below_level, tempting)
+    return Bounds(
+        overall=overall,
+        with_link=overall + either_way.min(axis=1),
+        below_level=overall + below_level,
+        at_floor=overall + at_floor,
+        at_level=overall + at_level,
+        tempting=tempting,
+    )
 
 
 def _apply_prices(

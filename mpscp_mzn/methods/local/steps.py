@@ -37,11 +37,11 @@ def begin(work: Work) -> None:
     if (options.solver or WINDOW_SOLVER).lower() != WINDOW_SOLVER:
         best.note(
             f"The local method solves its windows on {WINDOW_SOLVER}, without MiniZinc, so "
-            f"{work.solver} did not run. --method exact would use it."
+            f"{best.solver} did not run. --method exact would use it."
         )
     if options.keep is not None:
         best.note("The local method gives MiniZinc no model, so there is nothing to --keep.")
-    work.method, work.solver = "local", WINDOW_SOLVER
+    work.method, best.solver = "local", WINDOW_SOLVER
     best.enter("local method")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +15,12 @@ from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.model.dzn import to_dzn
-from mpscp_mzn.model.render import COARSEST, DATA_FORMAT, Dialect, resolution
+from mpscp_mzn.model.render import COARSEST, DATA_FORMAT, WHOLE, Dialect, Shape, resolution
 from mpscp_mzn.problem.network import Network
 
 # Writing out more than this would take longer than the solver has.
 MOST_LINKS_IN_A_MODEL = 50_000
+FAR_BETTER = 0.9
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class ModelData:
     known_excess: float
     dropped_bound: float = math.inf
     """No plan that the data leaves out costs less than this."""
+    shape: Shape = WHOLE
+    is_trial: bool = False
+    """True if it need not hold the best plan so far, or any plan."""
     is_settled: bool = False
     """True if nothing is left to decide, so that a solver's proof would be no credit to it."""
 
@@ -42,6 +46,10 @@ class ModelData:
         """The unit of cost follows the known plan. Far below that, a solver's tolerances or the
         rounding swallow real differences, and its "optimal" means nothing."""
         return total * COARSEST >= self.known_excess
+
+    def is_worth_repeating_for(self, total: float) -> bool:
+        """After a solver has found this total: would a unit that follows it be much finer?"""
+        return total < FAR_BETTER * self.known_total
 
     def total_for(self, objective: float, dialect: Dialect) -> float:
         """A value of the model's objective, as a total in the network's units."""
@@ -55,28 +63,27 @@ class ModelData:
         return min(0.99, 0.99 * gap * (self.base + self.known_excess) / self.known_excess)
 
 
-def data_of(work: Work) -> ModelData | None:
-    """The data of what is left to decide, or None if time ran out first."""
+def strong_data_of(work: Work) -> ModelData | None:
+    """The data of what the steps so far have left, or None if time ran out first."""
     best, clock = work.best, work.clock
-    with best.presolving():
-        if work.options.model.formulation == "paper":
-            known_total = best.total if best.has_plan else best.mst_power
-            return paper_data(work.network, work.root, known_total)
-        tightening = work.shared(tightening_of)
-        if tightening is None or clock.remaining == 0:
-            return None
-        if len(tightening.reduced.links) > MOST_LINKS_IN_A_MODEL:
-            best.note("Presolve left too many links for the solver. Raise --time-limit.")
-            return None
-        try:
+    tightening = work.shared(tightening_of)
+    if tightening is None or clock.remaining == 0:
+        return None
+    if len(tightening.reduced.links) > MOST_LINKS_IN_A_MODEL:
+        best.note("Presolve left too many links for the solver. Raise --time-limit.")
+        return None
+    try:
+        with best.presolving():
             return strong_data(
                 work.network, tightening.left, best.total, lambda: clock.remaining == 0
             )
-        except Stopped:
-            return None
+    except Stopped:
+        return None
 
 
-def paper_data(network: Network, root: int, known_total: float) -> ModelData:
+def paper_data(
+    network: Network, root: int, known_total: float, lists: Mapping[str, object] | None = None
+) -> ModelData:
     nodes = np.arange(len(network))
     power = network.power(nodes[:, None], nodes)
     values = _nodes(network) | {
@@ -85,7 +92,9 @@ def paper_data(network: Network, root: int, known_total: float) -> ModelData:
         "power": np.where(np.isinf(power), -1, power),
     }
     heading = "Data for the paper formulation. Powers are in the network's own units."
-    return ModelData(to_dzn(heading, values), base=0, known_excess=known_total)
+    return ModelData(
+        to_dzn(heading, {**values, **(lists or {})}), 0, known_total, shape=Shape(bool(lists))
+    )
 
 
 def strong_data(
@@ -99,7 +108,8 @@ def strong_data(
     layout = Layout(reduced)
     terms = [cut.terms(layout) for cut in until(stop, tightened.cuts)]
     known_excess = reduced.excess(reduced.planned)
-    if known_total < (reduced.base + known_excess) / 2:  # A solver has found a far better plan.
+    has_far_better_plan = known_total < FAR_BETTER * (reduced.base + known_excess)
+    if has_far_better_plan:
         known_excess = max(0.0, known_total - reduced.base)
     start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
     values = _nodes(network) | {
@@ -129,7 +139,9 @@ def strong_data(
         "plan may need a link that is not here."
     )
     dzn, is_settled = to_dzn(heading, values), reduced.part_count == 1
-    return ModelData(dzn, reduced.base, known_excess, tightened.dropped_bound, is_settled)
+    return ModelData(
+        dzn, reduced.base, known_excess, tightened.dropped_bound, is_settled=is_settled
+    )
 
 
 def links_from(link_ends: Sequence[int]) -> Ints:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from contextlib import closing
+import re
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +17,9 @@ from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.methods.best_so_far import HONEST_BOUND, BestSoFar
 from mpscp_mzn.methods.minizinc.data import ModelData, links_from
-from mpscp_mzn.model.render import Dialect, render_model
-from mpscp_mzn.options.solving import DEFAULT_SOLVERS, SolveOptions
+from mpscp_mzn.methods.work import Work
+from mpscp_mzn.model.render import Dialect, render_model, render_probe
+from mpscp_mzn.options.solving import DEFAULT_SOLVERS, DEFAULT_SOLVERS_FOR_PAPER, SolveOptions
 from mpscp_mzn.solvers import catalogue
 from mpscp_mzn.solvers.driver import find_minizinc
 from mpscp_mzn.solvers.job import Bounded, Flattened, Found, GaveUp, Job, Report, Unsatisfiable
@@ -24,6 +27,15 @@ from mpscp_mzn.solvers.run import run_job
 
 # Rounding and tolerances let a plan cost a little more than the solver counts, but not this much.
 MISCOUNTED = 1e-4
+# Of the time that is left.
+PROBE_SHARE = 0.3
+# How MiniZinc and the solvers say that a sound constraint is not for this solver.
+BEYOND_THE_SOLVER = re.compile(r"(?i)float|fraction|linear|integer var|support|internal error")
+MISTAKE = re.compile(r"(syntax|type|include) error|assertion failed")
+FLOAT_ADVICE = (
+    "The included constraints may use floats in a way that this solver cannot. "
+    "--solver highs and cbc take linear ones, and --solver gecode takes the others too."
+)
 
 Meanwhile = Callable[[Callable[[], None]], bool]
 """Called now and then while the solver runs. Long work in it must keep calling its argument,
@@ -35,21 +47,22 @@ class MiniZincSolver:
         """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
         self._options = options
         self._driver = find_minizinc(options.minizinc)
-        preferred = DEFAULT_SOLVERS[options.model.formulation], "highs", "cbc", "ortools", "gecode"
-        self._solver, self._skipped = catalogue.choose(self._driver, options.solver, preferred)
-        self._dialect: Dialect = self._solver.dialect
-        self._units: Dialect = self._dialect
-        if options.model.includes:
-            self._dialect, self._units = "portable", "cp" if self._units == "cp" else "mip"
-        assert self._solver.configuration is not None
-        self._is_parallel = "-p" in self._solver.configuration.stdFlags
-        self._threads = (options.threads or available_cores()) if self._is_parallel else 1
-        self.name = self._solver.name
+        is_the_papers = options.model.formulation == "paper" and not options.model.includes
+        preferred = DEFAULT_SOLVERS_FOR_PAPER if is_the_papers else DEFAULT_SOLVERS
+        solver, self._skipped = catalogue.choose(self._driver, options.solver, preferred)
+        self._use(solver)
         if options.keep is not None:
             files.make_folder(options.keep)
 
+    def _use(self, solver: catalogue.Entry) -> None:
+        assert solver.configuration is not None
+        self._solver, self.name = solver, solver.name
+        self._dialect: Dialect = solver.dialect
+        self._is_parallel = "-p" in solver.configuration.stdFlags
+        self._threads = (self._options.threads or available_cores()) if self._is_parallel else 1
+
     def introduce(self, best: BestSoFar) -> None:
-        statistics = best.statistics
+        best.solver, statistics = self.name, best.statistics
         statistics.threads = self._threads
         statistics.solver_origin = self._solver.origin
         statistics.solver_version = self._solver.version
@@ -63,6 +76,29 @@ class MiniZincSolver:
         self, best: BestSoFar, data: ModelData, meanwhile: Meanwhile = lambda hear: False
     ) -> bool:
         """True if the solver is through with this model, and might do better on another."""
+        try:
+            return self._solve(best, data, meanwhile)
+        except (InputError, SolverError) as error:
+            # Only once a solver has given a plan is it known to take the user's constraints.
+            if not self._options.model.includes or best.statistics.solver_total is not None:
+                raise
+            if MISTAKE.search(str(error)) or not BEYOND_THE_SOLVER.search(str(error)):
+                raise
+            if self._options.solver is not None or not self._turn_to_gecode(best):
+                raise SolverError(f"{error}\n{FLOAT_ADVICE}") from None
+        return self.solve(best, data, meanwhile)
+
+    def _turn_to_gecode(self, best: BestSoFar) -> bool:
+        failed = self._solver.title
+        if self.name != "gecode":
+            with suppress(SolverError):
+                self._use(catalogue.choose(self._driver, "gecode", ())[0])
+                self.introduce(best)
+                best.note(f"{failed} cannot run the included constraints, so Gecode ran instead.")
+                return True
+        return False
+
+    def _solve(self, best: BestSoFar, data: ModelData, meanwhile: Meanwhile) -> bool:
         best.enter(self._solver.title)
         started, statistics = best.clock.elapsed, best.statistics
         if statistics.solve_seconds is None:
@@ -102,6 +138,15 @@ class MiniZincSolver:
             statistics.solve_seconds = (statistics.solve_seconds or 0) + spent - flattening
         return is_through or is_too_coarse()
 
+    def probe(self, data: ModelData, clock: Clock) -> dict[str, Any] | None:
+        """What the included constraints fix outright, or None if that could not be told."""
+        job = self._job(data, self._dialect, PROBE_SHARE * clock.remaining)
+        reports = run_job(replace(job, model=render_probe(), keep=None), lambda: clock.stopped)
+        # They may speak of more than the probe has. If they are broken, the real model says so.
+        with suppress(InputError, SolverError), closing(reports):
+            return next((each.values for each in reports if isinstance(each, Found)), None)
+        return None
+
     def require_linear(self) -> None:
         if self._solver.dialect != "mip":
             raise InputError(
@@ -126,7 +171,7 @@ class MiniZincSolver:
         return Job(
             driver=self._driver,
             solver=self._solver,
-            model=render_model(options.model, dialect),
+            model=render_model(options.model, dialect, data.shape),
             data=data.dzn,
             includes=options.model.includes,
             seconds=seconds,
@@ -145,11 +190,13 @@ class MiniZincSolver:
             case Found(values):
                 self._weigh_plan(values, best, data)
             case Bounded(objective, is_final):
-                self._weigh_bound(data.total_for(objective, self._units), best, data)
+                self._weigh_bound(data.total_for(objective, self._dialect), best, data)
                 return is_final
-            case Unsatisfiable() if not best.has_plan:
-                included = ", ".join(map(str, self._options.model.includes))
-                raise InfeasibleError(f"No connected plan meets the constraints in {included}.")
+            case Unsatisfiable() if data.is_trial or not best.has_plan:
+                if math.isinf(data.dropped_bound):
+                    raise no_plan_error(self._options)
+                best.offer_bound(data.dropped_bound, "solver")
+                return True
             case Unsatisfiable(word):
                 best.doubt(f"{title} said {word}, but a checked plan exists.")
             case GaveUp(said_unknown=True) if statistics.solver_total is not None:
@@ -159,7 +206,7 @@ class MiniZincSolver:
         return False
 
     def _weigh_bound(self, bound: float, best: BestSoFar, data: ModelData) -> None:
-        if not data.is_fine_enough_for(bound):
+        if data.is_trial or not data.is_fine_enough_for(bound):
             return
         # A bound above a checked plan is passed on whole, so that it is caught.
         if bound <= best.total * HONEST_BOUND:
@@ -178,6 +225,15 @@ class MiniZincSolver:
             best.doubt(f"{title} gave a plan that does not connect the network.")
             return
         statistics.solver_total = min(total, statistics.solver_total or total)
-        counted = data.total_for(values["objective"], self._units)
-        if total > counted + MISCOUNTED * max(counted, data.known_excess) and not is_constrained:
+        counted = data.total_for(values["objective"], self._dialect)
+        if total > counted + MISCOUNTED * max(counted, data.known_excess):
             best.doubt(f"{title} counted {counted:.9g} for a plan that costs {total:.9g}.")
+
+
+def solver_of(work: Work) -> MiniZincSolver:
+    return MiniZincSolver(work.options)
+
+
+def no_plan_error(options: SolveOptions, cut_off: Sequence[str] = ()) -> InfeasibleError:
+    included = ", ".join(map(str, options.model.includes))
+    return InfeasibleError(f"No connected plan meets the constraints in {included}.", cut_off)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
-from mpscp_mzn.methods.minizinc.data import ModelData, data_of
-from mpscp_mzn.methods.minizinc.solver import MiniZincSolver
+from mpscp_mzn.methods.minizinc.lists import trial
+from mpscp_mzn.methods.minizinc.models import models_for
+from mpscp_mzn.methods.minizinc.narrowing import narrowed
+from mpscp_mzn.methods.minizinc.solver import solver_of
 from mpscp_mzn.methods.work import Step, Work
-from mpscp_mzn.model.render import HEADROOM
 
 # A named solver is slow once it has had these seconds, and this many times what presolve took;
 # or else this share of the time that was left.
@@ -16,11 +17,11 @@ PATIENT_SECONDS, PATIENT_TIMES_PRESOLVE, PATIENT_SHARE = 10, 10, 0.25
 
 def name_solver(work: Work) -> None:
     """Raises SolverError, with the cure, if MiniZinc or the solver is missing."""
-    work.solver = work.shared(solver_of).name
+    work.best.solver = work.shared(solver_of).name
 
 
 def find_solver(work: Work) -> None:
-    name_solver(work)
+    """The same, for a run in which the solver may be asked."""
     work.shared(solver_of).introduce(work.best)
     if work.options.scheduler is not None:
         work.best.note("The exact method does not use --scheduler. --method local would.")
@@ -29,11 +30,11 @@ def find_solver(work: Work) -> None:
 def ask_solver(work: Work, joined_by: Sequence[Step] = ()) -> None:
     """Hand over all that the earlier steps have left. If the solver is slow, others join in."""
     best, options = work.best, work.options
-    if work.presolve == "full" and best.proved and options.keep is None:
+    if best.finished or (work.presolve == "full" and best.proved and options.keep is None):
         return
     best.enter("presolve")
     patience = _Patience(work, joined_by)
-    for data in _models(work):
+    for data in models_for(work):
         if best.finished or not work.shared(solver_of).solve(best, data, patience.meanwhile):
             break
         if best.is_optimal or best.in_doubt or best.finished:
@@ -42,15 +43,11 @@ def ask_solver(work: Work, joined_by: Sequence[Step] = ()) -> None:
         patience.join_in(hear=lambda: None)
 
 
-def _models(work: Work) -> Iterator[ModelData]:
-    """Each has a finer unit of cost than the one before."""
-    data = data_of(work)
-    while data is not None:
-        yield data
-        is_stale = (
-            work.best.total < data.known_total / 2 or work.best.total > HEADROOM * data.known_total
-        )
-        data = data_of(work) if is_stale and work.best.has_plan else None
+def try_the_plain_plan(work: Work) -> None:
+    """The best plan of the narrowed problem is the optimum, if it meets the other constraints."""
+    plain = work.shared(narrowed).work.best
+    if work.options.model.suits_lists and plain.total < work.best.total and not work.best.finished:
+        work.shared(solver_of).solve(work.best, trial(work))
 
 
 class _Patience:
@@ -79,7 +76,3 @@ class _Patience:
         for step in steps:
             work.presolve, work.reserve, work.is_overtaken = "full", 0, is_overtaken
             step(work)
-
-
-def solver_of(work: Work) -> MiniZincSolver:
-    return MiniZincSolver(work.options)

@@ -13,7 +13,7 @@ from mpscp_mzn.methods.branch_and_cut import branching, clusters
 from mpscp_mzn.methods.branch_and_cut import tighten as tightening
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
 from mpscp_mzn.methods.branch_and_cut.layout import Layout
-from mpscp_mzn.methods.branch_and_cut.relaxation import Relaxation
+from mpscp_mzn.methods.branch_and_cut.relaxation import OUT_OF_REACH, Relaxation
 from mpscp_mzn.methods.reduce.candidates import reduce_network
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
 from mpscp_mzn.problem.spanning import minimum_forest, quick_bound
@@ -91,6 +91,33 @@ def test_branching_alone_finds_and_proves_the_optimum(family, monkeypatch):
         assert reduced.base + reduced.excess(search.best) == pytest.approx(best, rel=2e-9)
         branches += search.nodes - 1
     assert branches > 0
+
+
+def test_branching_does_not_take_highs_at_its_word(family, monkeypatch):
+    """Here HiGHS says of every branch that it holds no better plan."""
+    solve = Relaxation.solve
+    monkeypatch.setattr(Relaxation, "solve", lambda *given: solve(*given) and OUT_OF_REACH)
+    misled = 0
+    for _, reduced, best in reduced_cases(family, 30):
+        if reduced.part_count > 1:
+            known = reduced.excess(reduced.planned)
+            search = branching.Branching(
+                Relaxation(Layout(reduced), known, lambda: False), 1 - 1e-9
+            )
+            search.dive()
+            assert reduced.base + search.bound <= best * (1 + 1e-12)
+            misled += reduced.base + known > best * 1.001
+    assert misled > 0
+
+
+def test_what_is_left_for_a_solver_holds_the_optimum(family, monkeypatch):
+    monkeypatch.setattr(tightening.Tightening, "_try_plan", lambda *arguments: None)
+    for search, reduced, best in reduced_cases(family, 30):
+        on_bound = partial(search.offer_bound, source="presolve")
+        relaxing = tightening.Tightening(reduced, lambda: False, id, on_bound)
+        relaxing.relax()
+        assert optimum_of(relaxing.left.reduced) == pytest.approx(best, rel=2e-9)
+        assert search.bound <= best * (1 + 1e-12)
 
 
 def test_link_swaps_end_where_no_swap_saves_power(family):

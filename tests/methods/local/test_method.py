@@ -195,3 +195,11 @@ def test_an_address_with_no_scheduler_is_refused_before_any_work(monkeypatch):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(InputError, match=f"scheduler at {address}"):
             mpscp_mzn.solve(mpscp_mzn.read(FOLDER / NAME), method="local", scheduler=address)
+
+
+def test_a_small_network_gets_the_optimum_that_its_bound_proved():
+    """Windows of three nodes would not find it."""
+    name = "uniform-100-2.csv"
+    solution = mpscp_mzn.solve(mpscp_mzn.read(FOLDER / name), method="local", window=3)
+    assert solution.status == "optimal"
+    assert solution.total_power == pytest.approx(OPTIMA[name], rel=1e-9)

@@ -60,9 +60,9 @@ def test_strong_model_is_exact_without_cuts_or_a_good_start(family, solver):
     for seed in itertools.count(100 * SOLVERS.index(solver)):
         network, costs = small_network(family, seed)
         search = BestSoFar(network, minimum_forest(network), Clock())
-        if search.total > 1.001 * optimum(costs):
+        reduced = reduce_network(network, search.tree, stop=lambda: False)
+        if reduced.part_count > 1 and search.total > 1.001 * optimum(costs):
             break
-    reduced = reduce_network(network, search.tree, stop=lambda: False)
     settings = SolveOptions(solver=solver, threads=1)
     MiniZincSolver(settings).solve(search, strong_data(network, Tightened(reduced, [], np.inf)))
     assert search.total == pytest.approx(optimum(costs), rel=1e-8)

@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 import mpscp_mzn
-from tests.enumeration import assert_optimal, costs_of, optimum, small_network
+from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.methods.minizinc import lists
+from mpscp_mzn.methods.minizinc.narrowing import narrowed
+from mpscp_mzn.methods.work import Work
+from mpscp_mzn.options.solving import SolveOptions
+from tests.enumeration import FAMILIES, assert_optimal, costs_of, optimum, small_network, without
+from tests.generated_networks import FOLDER, OPTIMA
 from tests.support import DATA, run
 
 SOLVERS = ("gecode", "cbc", "highs", "ortools")
@@ -70,6 +76,100 @@ def test_an_edit_that_costs_a_trillion_times_more(solver, tmp_path):
     solution = mpscp_mzn.solve(network, solver=solver, include=tmp_path / "extra.mzn")
     costs[1, 2] = costs[2, 1] = np.inf
     assert_optimal(solution, costs)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_lists_widen_until_they_hold_the_optimum(family, tmp_path, monkeypatch):
+    """Neither side of a disjunction can be read back, and the first lists hold just one plan."""
+    monkeypatch.setattr(lists, "FIRST_ALLOWANCE", 0)
+    network, costs = small_network(family, seed=3)
+    usual = mpscp_mzn.solve(network)
+    (ban, changed, _), (floor, _, floors) = forbid(costs, usual), force(costs, usual)
+    (tmp_path / "extra.mzn").write_text(f"constraint {ban} \\/ {floor};")
+    solver = ("gecode", "highs", "cbc")[FAMILIES.index(family) % 3]
+    solution = mpscp_mzn.solve(network, solver=solver, include=tmp_path / "extra.mzn")
+    assert_optimal(solution, costs, min(optimum(changed), optimum(costs, floors)))
+
+
+def test_what_is_fixed_outright_is_read_back(tmp_path):
+    costs = costs_of([(x, 0) for x in range(35)], 2)
+    (tmp_path / "extra.mzn").write_text(
+        """constraint forbid_link(2, 33) /\\ power_at_most(1, 4.0) /\\ reaches[10, 7] = 1;
+        constraint forbid_link(20, 21) \\/ forbid_link(21, 22);"""
+    )
+    options = SolveOptions(include=tmp_path / "extra.mzn", solver="gecode")
+    found = narrowed(Work(mpscp_mzn.Network.from_costs(costs), options, Clock())).usable
+    expected = without(costs, (1, 32))
+    expected[0, 3:], expected[9] = np.inf, np.maximum(expected[9], 9)
+    is_link = ~np.eye(35, dtype=bool)
+    assert (found[is_link] == expected[is_link]).all()
+
+
+def test_a_disjunction_on_a_network_too_large_for_the_whole_model(tmp_path):
+    """Its optimum is the cheaper of two plain ones, which our own search proves."""
+    network = mpscp_mzn.read(FOLDER / "uniform-60-1.csv")
+    costs = costs_of(network.coordinates, 4)
+    tree = mpscp_mzn.solve(network).tree
+    dearest = tree[np.argsort(-costs[tuple(tree.T)])[:2]]
+    either = " \\/ ".join(f"forbid_link({one + 1}, {other + 1})" for one, other in dearest)
+    (tmp_path / "extra.mzn").write_text(f"constraint {either};")
+    sides = (mpscp_mzn.Network.from_costs(without(costs, link)) for link in dearest)
+    expected = min(mpscp_mzn.solve(side).total_power for side in sides)
+    assert expected > OPTIMA["uniform-60-1.csv"] * 1.0001
+    solution = mpscp_mzn.solve(network, include=tmp_path / "extra.mzn")
+    assert_optimal(solution, costs, expected)
+    assert solution.proved_by == "solver"
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        # The root splits its flow between two links to one side, which no tree can do.
+        ("constraint flow[1,2] = 1 /\\ flow[1,3] = 2 /\\ flow[2,4] = 1 /\\ flow[3,2] = 1;", 16),
+        ("int: listed_links = 1; constraint forbid_link(listed_links, 2);", 10),
+    ],
+    ids=["flow", "a name of the lists"],
+)
+def test_constraints_that_do_not_suit_the_lists_get_the_whole_model(text, total, tmp_path):
+    (tmp_path / "extra.mzn").write_text(text)
+    network = mpscp_mzn.Network.from_points([(x, 0) for x in range(4)], kappa=2)
+    solution = mpscp_mzn.solve(network, include=tmp_path / "extra.mzn")
+    assert (solution.status, solution.total_power) == ("optimal", total)
+
+
+LINEAR = "constraint sum(j in neighbours[1])(0.37 * reaches[1,j]) >= 1.1;"
+NOT_LINEAR = """var 0.0..9.0: k = sum(j in neighbours[1])(reaches[1,j]);
+    constraint k * k >= 8.5;"""
+
+
+@pytest.mark.parametrize(("text", "solver"), [(LINEAR, "highs"), (NOT_LINEAR, "gecode")])
+def test_the_default_solver_can_run_floats(text, solver, tmp_path):
+    """Each asks the first node to reach three others."""
+    (tmp_path / "extra.mzn").write_text(text)
+    points = [(0, 0), (1, 0), (3, 0), (6, 0), (7, 0)]
+    solution = mpscp_mzn.solve(points, include=tmp_path / "extra.mzn")
+    costs = costs_of(points, 4)
+    assert_optimal(solution, costs, optimum(costs, np.eye(5)[0] * costs[0, 3]))
+    assert solution.solver == solver
+
+
+def test_a_solver_that_cannot_run_floats_is_told_from_a_broken_file(tmp_path):
+    result = solve_with(NOT_LINEAR, tmp_path, "--solver", "cbc")
+    assert result.returncode == 4
+    assert "--solver gecode takes the others" in result.stderr
+
+
+def test_no_plan_is_said_only_of_the_full_network(tmp_path):
+    """Either side needs a link far beyond the first lists. With both banned, nothing is left."""
+    points = [(0, 0), (1, 0), (2, 0), (3, 0), (400, 0)]
+    costs, include = costs_of(points, 4), tmp_path / "extra.mzn"
+    either = "constraint reaches[1,5] = 1 \\/ reaches[2,5] = 1;"
+    include.write_text(either)
+    solution = mpscp_mzn.solve(points, include=include, solver="gecode")
+    assert_optimal(solution, costs, optimum(costs, np.eye(5)[1] * costs[1, 4]))
+    include.write_text(either + "constraint sum(i in 1..2)(reaches[i,4]) <= 0.5 * reaches[3,1];")
+    with pytest.raises(mpscp_mzn.InfeasibleError):
+        mpscp_mzn.solve(points, include=include, solver="gecode")
 
 
 def solve_with(text, tmp_path, *options):
