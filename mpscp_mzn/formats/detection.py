@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.formats import archive, markdown, sidecars
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.source import Hints, Source
+from mpscp_mzn.formats.wrappings import archive, markdown, sidecars
 
 
 class Format(NamedTuple):
@@ -40,8 +40,8 @@ GRID_RULE = (
 FORMATS = {
     "csv": Format("delimited", ("tsv", "txt", "k7")),
     "xlsx": Format("workbook", ("xlsm",)),
-    "json": Format("json_records", ("jsonl", "jsonc", "netjson"), JSON_START),
-    "geojson": Format("json_records", ()),
+    "json": Format("json", ("jsonl", "jsonc", "netjson"), JSON_START),
+    "geojson": Format("json", ()),
     "kml": Format("kml", ("kmz",), XML_ROOT.format("kml")),
     "gpx": Format("gpx", (), XML_ROOT.format("gpx")),
     "gpkg": Format("geopackage", ("geopackage",)),
@@ -98,7 +98,7 @@ def read_contents(source: Source, format_name: str | None) -> Contents:
     chosen = chosen or told
     if source.hints.sheet is not None and chosen != FORMATS["xlsx"]:
         raise source.error("--sheet is for workbooks, and this is not one.")
-    contents: Contents = import_module(f"mpscp_mzn.formats.{chosen.module}").read(source)
+    contents: Contents = import_module(f"mpscp_mzn.formats.readers.{chosen.module}").read(source)
     return contents
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from mpscp_mzn.formats import limits
-from mpscp_mzn.formats.json_stream import Item
 from mpscp_mzn.formats.plans.json_reader import plan_from
+from mpscp_mzn.formats.readers.json.stream import Item
+from mpscp_mzn.formats.readers.xml_elements import Element, elements
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.numbers import Exact
-from mpscp_mzn.formats.xml_elements import Element, elements
 from mpscp_mzn.problem.rules import PLAN_RULES, ROLE_RULES
 from mpscp_mzn.problem.saved_plan import SavedPlan
 

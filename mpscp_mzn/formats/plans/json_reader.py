@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from mpscp_mzn.formats.json_stream import Item, parse, text_of
 from mpscp_mzn.formats.plans.saved_nodes import columns_of, field_named, names_a_plan, saved_nodes
+from mpscp_mzn.formats.readers.json.stream import Item, parse, text_of
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import parse_heading

@@ -12,13 +12,13 @@ from dataclasses import replace
 from typing import Any
 
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.formats.archive import ZIP, bytes_of, files_in, opened
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.decoding import DecodingError, decode
 from mpscp_mzn.formats.places import Place, places_at, read_layer
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.systems import from_extra
 from mpscp_mzn.formats.tables.numbers import Exact, cell_of
+from mpscp_mzn.formats.wrappings.archive import ZIP, bytes_of, files_in, opened
 
 # Point and MultiPoint, each also with Z and with M, and the null shape.
 POINT_TYPES = (0, 1, 11, 21, 8, 18, 28)

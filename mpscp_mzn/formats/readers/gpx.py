@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import DEGREES, Place, read_places
+from mpscp_mzn.formats.readers.xml_elements import Element, elements
 from mpscp_mzn.formats.source import Source
-from mpscp_mzn.formats.xml_elements import Element, elements
 
 PATH_POINTS = {"rtept", "trkpt"}
 

@@ -9,7 +9,7 @@ from itertools import islice
 
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.delimiters import SPACES, guess_delimiter, split, split_loosely
+from mpscp_mzn.formats.readers.delimiters import SPACES, guess_delimiter, split, split_loosely
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables import HEADER_WITHIN, read_table
 from mpscp_mzn.formats.tables.columns import Row

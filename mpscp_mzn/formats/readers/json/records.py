@@ -7,8 +7,8 @@ from typing import Any
 
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.json_paths import flattened, found_at
-from mpscp_mzn.formats.json_stream import Item, text_of
+from mpscp_mzn.formats.readers.json.paths import flattened, found_at
+from mpscp_mzn.formats.readers.json.stream import Item, text_of
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables import read_table, read_under_header
 from mpscp_mzn.formats.tables.columns import Row

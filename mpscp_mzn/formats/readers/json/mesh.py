@@ -9,9 +9,9 @@ from typing import Any
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import meshes
 from mpscp_mzn.formats.contents import Contents, Links
-from mpscp_mzn.formats.json_paths import flattened
-from mpscp_mzn.formats.json_stream import Item
-from mpscp_mzn.formats.json_tables import Records
+from mpscp_mzn.formats.readers.json.paths import flattened
+from mpscp_mzn.formats.readers.json.records import Records
+from mpscp_mzn.formats.readers.json.stream import Item
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.headings import parse_heading
 from mpscp_mzn.formats.tables.ids import look_of

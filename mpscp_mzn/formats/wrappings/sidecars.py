@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from mpscp_mzn.formats import limits
-from mpscp_mzn.formats.archive import ZIP
 from mpscp_mzn.formats.source import Source
+from mpscp_mzn.formats.wrappings.archive import ZIP
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 

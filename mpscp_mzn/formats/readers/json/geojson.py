@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.json_paths import found_at
-from mpscp_mzn.formats.json_stream import Document, Item, text_of
 from mpscp_mzn.formats.places import Place, Position, places_at, read_layer
+from mpscp_mzn.formats.readers.json.paths import found_at
+from mpscp_mzn.formats.readers.json.stream import Document, Item, text_of
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.systems import WGS84
 

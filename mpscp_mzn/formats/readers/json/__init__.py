@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from mpscp_mzn.formats import geojson
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.json_mesh import read_mesh
-from mpscp_mzn.formats.json_paths import flattened
-from mpscp_mzn.formats.json_stream import Item, parse
-from mpscp_mzn.formats.json_tables import Records, read_items
+from mpscp_mzn.formats.readers.json import geojson
+from mpscp_mzn.formats.readers.json.mesh import read_mesh
+from mpscp_mzn.formats.readers.json.paths import flattened
+from mpscp_mzn.formats.readers.json.records import Records, read_items
+from mpscp_mzn.formats.readers.json.stream import Item, parse
 from mpscp_mzn.formats.source import Source, listed, quoted
 from mpscp_mzn.formats.tables.roles import (
     has_ends,

@@ -5,10 +5,10 @@ from __future__ import annotations
 from mpscp_mzn.formats import limits, meshes
 from mpscp_mzn.formats.contents import EVERY_CHANNEL, Contents
 from mpscp_mzn.formats.places import METRES, Place, read_places, without_zero_heights
+from mpscp_mzn.formats.readers.xml_elements import Element, elements
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.columns import Row
 from mpscp_mzn.formats.tables.links import read_links
-from mpscp_mzn.formats.xml_elements import Element, elements
 
 # The tags of an edge of the DirectedGraphMedium, and their roles.
 EDGE = {

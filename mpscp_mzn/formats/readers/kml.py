@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mpscp_mzn.formats.archive import ZIP, bytes_of, files_in, opened
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import DEGREES, NOWHERE, Place, Position, places_at, read_places
+from mpscp_mzn.formats.readers.xml_elements import Element, elements
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Nested
-from mpscp_mzn.formats.xml_elements import Element, elements
+from mpscp_mzn.formats.wrappings.archive import ZIP, bytes_of, files_in, opened
 
 SHAPES = ("LineString", "LinearRing", "Polygon", "Track", "Model")
 

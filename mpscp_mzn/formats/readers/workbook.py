@@ -16,14 +16,14 @@ from typing import Any
 import openpyxl
 
 from mpscp_mzn.errors import InputError
-from mpscp_mzn.formats.archive import opened
 from mpscp_mzn.formats.contents import Contents
+from mpscp_mzn.formats.readers.xml_elements import elements_in
 from mpscp_mzn.formats.source import CHUNK, Source, listed, quoted
 from mpscp_mzn.formats.tables import HEADER_WITHIN, read_table
 from mpscp_mzn.formats.tables.columns import Row
 from mpscp_mzn.formats.tables.numbers import Exact
 from mpscp_mzn.formats.tables.roles import is_header, is_link_header
-from mpscp_mzn.formats.xml_elements import elements_in
+from mpscp_mzn.formats.wrappings.archive import opened
 
 LAST_ROW = 1_048_576
 UNCALCULATED = "a formula with no saved result"

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import DEGREES, Place, read_places
+from mpscp_mzn.formats.readers.xml_elements import elements
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.columns import Nested
-from mpscp_mzn.formats.xml_elements import elements
 
 
 def read(source: Source) -> Contents:
