@@ -28,7 +28,8 @@ class Layout:
         self.head_power: Floats = reduced.powers[:, ::-1].ravel()
         self.tail_part: Ints = reduced.part[self.tail]
         self.head_part: Ints = reduced.part[self.head]
-        self.usable: Bools = self.tail_part != reduced.root_part
+        self._to_leaf: Bools = self.head == np.repeat(reduced.leaf_of, 2)
+        self.usable: Bools = (self.tail_part != reduced.root_part) & ~self._to_leaf
 
         self.arcs_by_tail: Ints = np.lexsort((self.tail_power, self.tail))
         self.first_arc: Ints = _offsets(self.tail, node_count)
@@ -68,13 +69,14 @@ class Layout:
         return self.level_power <= powers[self.level_node], np.repeat(chosen, 2) & upward
 
     def arcs_leaving(self, inside: Bools) -> Ints:
-        """The arcs from these nodes to the others, found from the smaller side."""
+        """The arcs from these nodes to possible parents outside, found from the smaller side."""
         few_inside = 2 * np.count_nonzero(inside) <= len(inside)
         side = inside if few_inside else ~inside
         nodes = np.flatnonzero(side)
         arcs = self.arcs_by_tail[ranges(self.first_arc[nodes], self.first_arc[nodes + 1])]
         arcs = arcs[~side[self.head[arcs]]]
-        return arcs if few_inside else arcs ^ 1
+        arcs = arcs if few_inside else arcs ^ 1
+        return np.asarray(arcs[~self._to_leaf[arcs]])
 
 
 def _offsets(owners: Ints, count: int) -> Ints:

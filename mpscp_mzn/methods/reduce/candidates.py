@@ -63,9 +63,9 @@ def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Re
             floors=np.zeros(count),
             fixed=np.column_stack([twin_of[twins], twins]),
             links=links,
-            powers=_merge_near_ties(network.power(links, links[:, ::-1])),
+            powers=merge_near_ties(network.power(links, links[:, ::-1])),
             planned=np.isin(links @ [count, 1], tree @ [count, 1]),
-            root=_centre(count, tree),
+            root=centre_of(count, tree),
         )
     )
 
@@ -105,7 +105,7 @@ def _twins(network: Network, tree: Ints, stop: Callable[[], bool]) -> Ints:
     return twin_of
 
 
-def _merge_near_ties(powers: Floats) -> Floats:
+def merge_near_ties(powers: Floats) -> Floats:
     """Round powers down to a neighbour that differs only by floating-point noise.
 
     On a lattice with a spacing such as 0.6, the noise would hide most ties and free links.
@@ -118,7 +118,7 @@ def _merge_near_ties(powers: Floats) -> Floats:
     return merged.reshape(powers.shape)
 
 
-def _centre(count: int, tree: Ints) -> int:
+def centre_of(count: int, tree: Ints) -> int:
     """The middle of the tree's longest path. A central root gives tighter bounds."""
     start = int(tree[0, 0]) if len(tree) else 0
     order, _ = trees.orient(count, tree, start)

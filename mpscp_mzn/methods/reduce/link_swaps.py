@@ -40,6 +40,7 @@ class _Tree:
         self._ends: list[list[int]] = reduced.links.tolist()
         self._parts: list[list[int]] = reduced.part[reduced.links].tolist()
         self._extras: list[list[float]] = reduced.extras.tolist()
+        self._leaf: list[int] = reduced.leaf_of.tolist()
         self._needs: list[dict[int, float]] = [{} for _ in reduced.floors]
 
         links = np.flatnonzero(chosen)
@@ -76,7 +77,9 @@ class _Tree:
         needs = dict(zip(self._ends[link], self._extras[link], strict=True))
         added = sum(max(0.0, need - self._top[node]) for node, need in needs.items())
         best, dropped = added, -1
-        for side in self._cycle(link):
+        # A leaf has one link, so a new one can only take that one's place.
+        leaf = self._leaf[link]
+        for side in self._cycle(link) if leaf < 0 else [[self._reduced.part[leaf]]]:
             for part in side:
                 other = self._uplink[part]
                 if self._relief[other] > best:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,15 @@ class Reduced:
     planned: Bools
     """The links of the best known plan."""
     root: int
+    leaves: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    """Nodes that take no children. Each is a part of its own for as long as it has links."""
+
+    @cached_property
+    def leaf_of(self) -> Ints:
+        """The leaf that each link would hang on the tree, or -1. No link joins two leaves."""
+        if not len(self.leaves):
+            return np.full(len(self.links), -1)
+        return np.asarray(np.where(np.isin(self.links, self.leaves), self.links, -1).max(axis=1))
 
     @cached_property
     def part(self) -> Ints:
@@ -89,9 +98,11 @@ class Reduced:
 
     def spanning(self, preference: Ints) -> Bools:
         """Links that join the parts, taken greedily from these positions in their order."""
-        forest = trees.forest_among(self.part_count, self.part[self.links[preference]])
+        hangs = self.leaf_of[preference] >= 0
+        inner, hanging = preference[~hangs], preference[hangs]
         chosen = np.zeros(len(self.links), dtype=bool)
-        chosen[preference[forest]] = True
+        chosen[inner[trees.forest_among(self.part_count, self.part[self.links[inner]])]] = True
+        chosen[hanging[np.unique(self.leaf_of[hanging], return_index=True)[1]]] = True
         return chosen
 
     def keeping(self, kept: Bools) -> Reduced:
@@ -132,9 +143,10 @@ def _contract_free_links(reduced: Reduced) -> Reduced:
     if not len(free):
         return reduced
     merged = replace(reduced, fixed=reduced.tree(reduced.spanning(free)))
-    merged = replace(merged, planned=merged.spanning(np.flatnonzero(merged.planned)))
-    parts = merged.part[merged.links]
-    return merged.keeping(parts[:, 0] != parts[:, 1])
+    parts, leaf = merged.part[merged.links], reduced.leaf_of
+    has_parent = (leaf >= 0) & np.isin(leaf, leaf[free])
+    merged = merged.keeping((parts[:, 0] != parts[:, 1]) & ~has_parent)
+    return replace(merged, planned=merged.spanning(np.flatnonzero(merged.planned)))
 
 
 def _drop_dear_links(reduced: Reduced) -> Reduced:

@@ -63,6 +63,16 @@ class Demands:
         return np.flatnonzero(self.relays)[:1]
 
     @property
+    def cables(self) -> Ints:
+        """Links that join the gateways, at no cost."""
+        return np.column_stack([self.anchors[:-1], self.anchors[1:]])
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether any tree will do in which the leaves have no children."""
+        return bool(self.routes == 1 and self.max_hops is None and self.neighbours.max() <= 1)
+
+    @property
     def parents(self) -> Bools:
         """The nodes that can be another's next hop. A root counts even if it is a leaf."""
         return self.relays if self.max_hops is None else self.relays | self.origins

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.methods.branch_and_cut.layout import Layout
+from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
 from mpscp_mzn.methods.with_rules.cuts import Cut
+from mpscp_mzn.methods.with_rules.incumbent import Incumbent
 from mpscp_mzn.methods.with_rules.ladder import Ladder, least_from_each_rung
 from mpscp_mzn.methods.with_rules.search import Search
+from mpscp_mzn.problem.spanning import powers_for
 
 # The margin above the best plan, in nodes of average power.
 MARGIN_NODES = 0.5
@@ -65,6 +69,32 @@ def left_by(search: Search, with_margin: bool) -> Left:
         known=best.powers,
         rows=_rows(ladder, search.binding, floors, tops),
         dropped_bound=up_to,
+    )
+
+
+def left_of_tree(tightened: Tightened, best: Incumbent) -> Left:
+    """The links that were contracted come back, as links that the floors pay for."""
+    reduced, network = tightened.reduced, best.network
+    fixed = reduced.fixed[best.demands.can_use(reduced.fixed)]
+    links, floors = np.vstack([fixed, reduced.links]), reduced.floors
+    tree = np.vstack([fixed, reduced.links[reduced.planned]])
+    known = np.maximum(powers_for(network, tree), floors)
+    layout, rows = Layout(reduced), {}
+    for cut in tightened.cuts:
+        # Some link leaves the set, and each of its ends has the power for it.
+        arcs = layout.arcs_leaving(cut.inside)
+        for ends, powers in (layout.tail, layout.tail_power), (layout.head, layout.head_power):
+            order = arcs[np.argsort(powers[arcs])]
+            nodes, firsts = np.unique(ends[order], return_index=True)
+            if ((least := powers[order[firsts]]) > floors[nodes]).all():
+                rows[nodes.tobytes(), least.tobytes()] = Row(nodes, least, np.ones_like(nodes), 1)
+    return Left(
+        floors=floors,
+        links=links,
+        powers=network.power(links, links[:, ::-1]),
+        known=known,
+        rows=list(rows.values()),
+        dropped_bound=min(tightened.dropped_bound, math.fsum(known)),
     )
 
 

@@ -37,8 +37,17 @@ class Incumbent:
 
     def adopt(self, links: Ints) -> None:
         """These links must meet the rules."""
+        links = links[self.demands.can_use(links)]
         self.draft.list_links(links)
-        self.take(powers_for(self.network, links[self.demands.can_use(links)]))
+        self.take(powers_for(self.network, links))
+
+    def links_up_to(self, total: float) -> tuple[Ints, Floats]:
+        """The links that could work in a plan of that total, and what their ends need."""
+        links = np.column_stack(np.triu_indices(len(self.network), 1))
+        links = links[self.demands.can_use(links)]
+        costs = self.network.power(links, links[:, ::-1])
+        least = math.fsum(self.floors) + np.maximum(costs - self.floors[links], 0).sum(axis=1)
+        return links[least <= total], costs[least <= total]
 
     def complete(self, start: Floats) -> Floats:
         """Repair and trim these powers, and keep them if they are the best."""

@@ -15,7 +15,7 @@ from mpscp_mzn.base.stopping import Stop, Stopped
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft
 from mpscp_mzn.methods.with_rules.incumbent import Incumbent
-from mpscp_mzn.methods.with_rules.search import Search
+from mpscp_mzn.methods.with_rules.provers import prover_for
 from mpscp_mzn.problem.network import Network
 
 TILE_NODES = 250
@@ -72,10 +72,10 @@ def solve_tile(draft: Draft, tile: Ints, stop: Stop) -> tuple[float, Floats]:
     )
     best = Incumbent(Network.from_costs(costs), own_demands, stop, lambda powers: None)
     best.complete(best.floors)
-    search = Search(best, stop, lambda bound: None, margin=1)
+    bounds = [0.0]
     with suppress(Stopped):
-        search.relax()
-    return search.bound, best.powers[:size]
+        prover_for(best, stop, bounds.append).relax()
+    return max(bounds), best.powers[:size]
 
 
 def farthest_node_bound(network: Network, demands: Demands, floors: Floats) -> float:

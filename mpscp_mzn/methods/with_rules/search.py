@@ -47,7 +47,7 @@ class Search:
         """`best` must have a plan. With an infinite margin, nothing is ever ruled out."""
         self.best, self.stop, self.margin, self._on_bound = best, stop, margin, on_bound
         self.demands, self.bound = best.demands, 0.0
-        self.ladder = ladder = _ladder(best, self.kept_up_to)
+        self.ladder = ladder = Ladder(len(best.demands), *best.links_up_to(self.kept_up_to))
         self._rules, self._random = rules_for(best.demands), np.random.default_rng(0)
         possible = _possible_states(best, ladder)
         surplus = np.where(possible, ladder.power - best.floors[:, None], np.inf)
@@ -189,16 +189,6 @@ class Search:
         self.least = np.maximum(self.least, (prices.bound + prices.surplus) / SAME_TOTAL)
         self.link_least = np.maximum(self.link_least, self.link_bounds(prices) / SAME_TOTAL)
         self.raise_bound(prices.bound)
-
-
-def _ladder(best: Incumbent, kept_up_to: float) -> Ladder:
-    """Of the links that could work in a plan of that total, given each node's floor."""
-    network, floors = best.network, best.floors
-    links = np.column_stack(np.triu_indices(len(network), 1))
-    links = links[best.demands.can_use(links)]
-    costs = network.power(links, links[:, ::-1])
-    least = math.fsum(floors) + np.maximum(costs - floors[links], 0).sum(axis=1)
-    return Ladder(len(network), links[least <= kept_up_to], costs[least <= kept_up_to])
 
 
 def _possible_states(best: Incumbent, ladder: Ladder) -> Bools:

@@ -12,10 +12,10 @@ from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.base.stopping import Stop, Stopped, until
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
 from mpscp_mzn.methods.with_rules import large, plans
-from mpscp_mzn.methods.with_rules.branching import Branching
 from mpscp_mzn.methods.with_rules.demands import Demands
-from mpscp_mzn.methods.with_rules.handover import Left, Priced, left_by, priced_by
+from mpscp_mzn.methods.with_rules.handover import Left, Priced, priced_by
 from mpscp_mzn.methods.with_rules.incumbent import Incumbent
+from mpscp_mzn.methods.with_rules.provers import CutProver, TreeProver, prover_for
 from mpscp_mzn.methods.with_rules.search import Search
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.problem.rules import Rules
@@ -52,15 +52,14 @@ def relax(work: Work) -> None:
 def branch(work: Work) -> None:
     """`relax` unless that is done, and then search all that is left."""
     with work.best.presolving(), _running(work, work.should_stop) as run:
-        run.relax()
-        run.branching = run.branching or Branching(run.search)
-        run.branching.run()
+        if not run.stop():
+            run.prover.branch()
 
 
 def left(work: Work, with_margin: bool = False) -> Left:
     """What the steps so far have not ruled out. The margin keeps plans a little above the best."""
     with _running(work, lambda: False) as run:
-        return left_by(run.search, with_margin)
+        return run.prover.left(with_margin)
     raise AssertionError("nothing stops this run")
 
 
@@ -112,10 +111,8 @@ class _Run:
         self.is_stopped: Stop = lambda: False
         self.offers_plans = True
         self.best = Incumbent(work.network, Demands.of(_rules_of(work)), self.stop, self._offer)
-        self.branching: Branching | None = None
-        self._search: Search | None = None
+        self._prover: TreeProver | CutProver | None = None
         self._start: Floats | None = self.best.floors
-        self._is_relaxed = False
 
     def stop(self) -> bool:
         return self.is_stopped()
@@ -143,15 +140,14 @@ class _Run:
         best.improve(self.planned().powers, min(tries, TRIES_TIMES_NODES // len(best.floors)))
 
     @property
-    def search(self) -> Search:
+    def prover(self) -> TreeProver | CutProver:
         best = self.planned()
-        self._search = self._search or Search(best, self.stop, self.offer_bound)
-        return self._search
+        self._prover = self._prover or prover_for(best, self.stop, self.offer_bound)
+        return self._prover
 
     def relax(self) -> None:
-        if not (self._is_relaxed or self.stop()):
-            self.search.relax()
-            self._is_relaxed = True
+        if not self.stop():
+            self.prover.relax()
 
     def solve_tiles(self) -> None:
         """The tiles' powers, put together, are where the next `start` begins."""

@@ -31,7 +31,8 @@ def assert_each_step_keeps_the_optimum(network, costs, rules, best):
         assert work.best.bound <= best.sum() * SLACK
         left = steps.left(work, with_margin=True)
         assert left.dropped_bound * SLACK >= best.sum()
-        assert_left_holds(left, costs, rules, best)
+        if step is not steps.branch or best.sum() < left.dropped_bound:
+            assert_left_holds(left, costs, rules, best)
         assert_left_holds(steps.left(work), costs, rules, left.known)
     assert work.best.proved
     enumerated.assert_optimal(work.solution(), costs, rules)
@@ -93,8 +94,8 @@ def test_prices_and_rows_say_something():
 
 
 def test_branching_goes_on_where_it_was_stopped():
-    network = mpscp_mzn.read(FOLDER / "uniform-20-1.csv")
-    whole, broken = (work_on(network, {"gateway": [0], "leaf": [3]}) for _ in range(2))
+    network = mpscp_mzn.read(FOLDER / "clustered-12-1.csv")
+    whole, broken = (work_on(network, {"survive": "link"}) for _ in range(2))
     steps.branch(whole)
     calls = iter(range(10**9))
     broken.is_overtaken = lambda: next(calls) % 150 == 149

@@ -56,7 +56,7 @@ def guard(draft: Draft, graph: Graph) -> Guard:
 
 
 def cuts(point: Point, stop: Stop) -> list[Cut]:
-    """A node that needs k relays is charged k of its links, the last of which stands for all
+    """A node that needs k relays is charged up to k of its links. The k-th stands for all
     dearer ones too. Each other link is charged to the relay."""
     ladder, demands, value = point.ladder, point.demands, point.value[0]
     usable = point.linked & demands.relays[ladder.partner]
@@ -80,7 +80,10 @@ def _cheapest_charge(
 ) -> tuple[float, list[int]]:
     """The least value of a node's cut, and which of its links are charged to it for that."""
     savings = [own - other for own, other in zip(mine, theirs, strict=True)]
-    best: tuple[float, list[int]] = (np.inf, [])
+    # With fewer than `needed`, none stands for the dearer ones.
+    few = sorted(range(len(mine)), key=savings.__getitem__)[: needed - 1]
+    few = [link for link in few if savings[link] < -ZERO]
+    best = sum(theirs) + sum(savings[link] for link in few), few
     for last in range(needed - 1, len(mine)):
         # On a tie the dearer link is the better term, since the node may yet rise to the other.
         before = sorted(range(last - 1, -1, -1), key=savings.__getitem__)[: needed - 1]

@@ -44,5 +44,4 @@ def spans(draft: Draft, chosen: Ints) -> bool:
 
 
 def _cabled(draft: Draft, chosen: Ints) -> Ints:
-    anchors = draft.demands.anchors
-    return np.vstack([np.column_stack([anchors[:-1], anchors[1:]]), draft.links[chosen]])
+    return np.vstack([draft.demands.cables, draft.links[chosen]])
