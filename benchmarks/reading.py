@@ -91,6 +91,15 @@ def write_trace(path: Path, rows: Rows) -> None:
     path.write_bytes(gzip.compress(f'{{"a": 1}}\nsrc,dst,channel,mean_rssi,pdr\n{text}'.encode()))
 
 
+def write_meshtastic_info(path: Path, rows: Rows) -> None:
+    nodes = {
+        n: {"user": {"id": n}, "position": {"latitude": y, "longitude": x}} for n, x, y in rows
+    }
+    path.write_text(
+        f"Owner: a\n\nNodes in mesh: {json.dumps(nodes, indent=2)}\n\nPreferences: {{}}"
+    )
+
+
 def write_shapefile(path: Path, rows: Rows) -> None:
     with shapefile.Writer(path.with_suffix(".shp")) as writer:
         writer.field("name", "C", 8)
@@ -138,6 +147,8 @@ WRITERS = {
     ),
     "ns-2": text_writer("", "$node_({id}) set X_ {x}\n$node_({id}) set Y_ {y}"),
     "CSV with --where": text_writer("id,x,y\n", "{id},{x},{y}"),
+    "CSV in a Markdown fence": text_writer("```csv\nid,x,y\n", "{id},{x},{y}", "```"),
+    "CSV with WKT": text_writer("id,WKT\n", "{id},POINT ({x} {y})"),
     "JSON with comments": write_commented_json,
     "GeoJSON in Web Mercator": write_mercator,
     "Shapefile, zipped": write_shapefile,
@@ -147,6 +158,7 @@ WRITERS = {
     "Meshtastic": text_writer(
         "╒═══╤═══╤═══╕\n│ ID │ Latitude │ Longitude │\n", "├───┼───┼───┤\n│ {id} │ {y}° │ {x}° │"
     ),
+    "Meshtastic --info": write_meshtastic_info,
     "CNML": text_writer("<cnml><zone>", '<node id="{id}" lat="{y}" lon="{x}"/>', "</zone></cnml>"),
     "TOSSIM": text_writer("", "gain\t{id}\t0\t-61.5"),
     "k7, gzipped": write_trace,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 MARKS = {
@@ -16,6 +17,8 @@ MARKS = {
 XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 # Western languages do not run to four accented letters in a row.
 FOREIGN_WORD = re.compile(rb"[\x81-\xff]{4,}")
+CONSOLE_CODE_PAGES = ("cp437", "cp850", "cp852", "cp866")
+TABLE_RULE = "═══".encode()
 ENCODING_SAMPLE = 1 << 22
 NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
@@ -36,11 +39,21 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             raise
         text = _decode_as(data, "windows-1252")
         note = "The file is not UTF-8, so it was read as Windows-1252. --encoding names another."
+    text = _unscrambled(text)
     # Files joined end to end have a byte-order mark at each joint; DOS ended text with Ctrl-Z.
     text = _plain_newlines(text).lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
     if stray := NOT_TEXT.search(text):
         raise DecodingError("this is not a text file.", text.count("\n", 0, stray.start()) + 1)
     return text, note
+
+
+def _unscrambled(text: str) -> str:
+    """PowerShell takes a program's UTF-8 for the console's code page, and then saves that."""
+    for code_page in () if text.isascii() else CONSOLE_CODE_PAGES:
+        if TABLE_RULE.decode(code_page) in text:
+            with suppress(UnicodeError):
+                return text.encode(code_page).decode()
+    return text
 
 
 def _could_be_western(data: bytes) -> bool:

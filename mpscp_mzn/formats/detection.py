@@ -12,8 +12,8 @@ from typing import NamedTuple
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.contents import Contents
-from mpscp_mzn.formats.source import Hints, Source
-from mpscp_mzn.formats.wrappings import archive, markdown, sidecars
+from mpscp_mzn.formats.source import Hints, Source, quoted
+from mpscp_mzn.formats.wrappings import archive, markdown, printouts, sidecars
 
 
 class Format(NamedTuple):
@@ -68,6 +68,9 @@ UNREADABLE = {
     b"%PDF-": "a PDF. Give the table or map that it was made from",
 }
 OTHER_WORKBOOKS = {"content.xml", "Index/Document.iwa"}
+NO_NETWORK = re.compile(
+    r"(?i)(^|/)(readme|licen[cs]e|copying)[^/]*$|\.(png|jpe?g|pdf|html?|qml|csvt|prj)$"
+)
 MOST_WRAPPINGS = 3
 
 
@@ -92,6 +95,7 @@ def read_contents(source: Source, format_name: str | None) -> Contents:
         raise source.error("the file is empty.")
     told = _by_first_bytes(source) if chosen in (None, FORMATS["csv"]) else chosen
     if told is None:
+        source = printouts.without_other_output(source)
         if _by_signature(source) in (None, FORMATS["grid"], FORMATS["tossim"]):
             source = markdown.unfenced(source)
         told = _by_signature(source) or _by_suffix(source, suffix)
@@ -120,11 +124,19 @@ def _unwrapped(source: Source) -> tuple[Source, str]:
                     raise source.error(
                         "this archive is not an .xlsx workbook. Save it as .xlsx or CSV."
                     )
-                name = names[source.chosen(names, "zipped files")]
+                name = _zipped_network(source, names)
                 source = replace(source, data=archive.bytes_of(zipped, name))
         else:
             return source, PurePath(name).suffix
     raise source.error(f"it is packed more than {MOST_WRAPPINGS} times over. Unpack it first.")
+
+
+def _zipped_network(source: Source, names: list[str]) -> str:
+    likely = [name for name in names if not NO_NETWORK.search(name)]
+    if len(names) > 1 and len(likely) == 1 and source.layer is None:
+        source.note(f"Of the zipped files, {quoted(likely[0])} was read. --layer names another.")
+        return likely[0]
+    return names[source.chosen(names, "zipped files")]
 
 
 def _zipped_format(source: Source) -> Format | None:

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from mpscp_mzn.base.display import counted
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.formats.contents import Contents, Links, Points
 from mpscp_mzn.formats.source import Source, listed, quoted
-from mpscp_mzn.formats.tables.ids import look_of
 from mpscp_mzn.problem.lengths import METRES_IN
 
 

@@ -14,7 +14,7 @@ from mpscp_mzn.formats.systems import NO_SYSTEM, system_named
 from mpscp_mzn.formats.tables.headings import parse_heading
 from mpscp_mzn.formats.tables.numbers import readings
 from mpscp_mzn.formats.tables.points import read_points
-from mpscp_mzn.formats.tables.roles import CAPS, NO_COLUMN, by_name, named_roles, naming_roles
+from mpscp_mzn.formats.tables.roles import CAPS, by_name, named_roles, naming_roles
 
 DEGREES = {"lat": "the latitude", "lon": "the longitude", "z": "the altitude"}
 EAST_FIRST = {axis: DEGREES[axis] for axis in ("lon", "lat", "z")}
@@ -74,8 +74,7 @@ def read_layer(source: Source, stream: Iterator[Place], declared: str | None) ->
 
 def read_places(source: Source, stream: Iterable[Place], axes: dict[str, str]) -> Contents:
     named = source.hints.columns
-    flat = named.get("z", "").lower() == NO_COLUMN
-    if fixed := sorted(named.keys() - {"id"} - ({"z"} if flat else set())):
+    if fixed := sorted(named.keys() - {"id", "z"}):
         raise source.error(
             f"this format fixes where positions are, so --{fixed[0]} does not apply."
         )
@@ -102,9 +101,11 @@ def read_places(source: Source, stream: Iterable[Place], axes: dict[str, str]) -
         role = parse_heading(name).role
         if role in CAPS and chosen.setdefault(role, position) != position:
             raise source.error(f"more than one field gives {role}.")
+    if "z" in named:
+        chosen.pop("datum", None)  # It is about the geometry's own altitude.
     asked = (position for name in wanted for position in by_name(names, name))
     kept = [names[position] for position in dict.fromkeys([*chosen.values(), *asked])]
-    roles = {axis: column for column, axis in enumerate(axes) if axis != "z" or not flat}
+    roles = {axis: column for column, axis in enumerate(axes) if axis not in named}
     roles |= {role: len(axes) + kept.index(names[position]) for role, position in chosen.items()}
     rows = ((p.line, [*p.position, *(p.fields.get(name, "") for name in kept)]) for p in places)
     # The format has said what the axes are, so they need no second guess.

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -133,6 +133,11 @@ class Source:
             if match.end() - match.start() > limits.LINE_LENGTH.most:
                 raise self.error(limits.LINE_LENGTH.complaint, number)
             yield number, match[0]
+
+    def excerpt(self, start: int, end: int) -> Source:
+        """Only this part of the text. Each line keeps its number."""
+        inside = "\n" * self.text.count("\n", 0, start) + self.text[start:end]
+        return replace(self, data=inside.encode(), hints=replace(self.hints, encoding="utf-8"))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         where = self.name if line is None else f"{self.name}, {self.line_word} {line}"

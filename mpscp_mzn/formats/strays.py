@@ -37,9 +37,10 @@ def note_far_nodes(source: Source, points: Points) -> None:
     flat = points.positions[:, :2]
     places = earth_centred(flat) if points.in_degrees else flat
     is_on_earth = points.in_degrees or points.crs is not None
-    centre = np.median(places, axis=0)
+    # A node, since between two groups of one size the median is far from both.
+    centre = places[np.linalg.norm(places - np.median(places, axis=0), axis=1).argmin()]
     out = np.linalg.norm(places - centre, axis=1)
-    radii = np.sort(out)[len(out) // 2 :]
+    radii = np.sort(out)[max(1, (len(out) - 1) // 2) :]
     if is_on_earth:
         leaps = np.diff(radii) > np.maximum(FAR_METRES, FAR_ON_EARTH * radii[:-1])
     else:

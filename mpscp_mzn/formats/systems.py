@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from functools import lru_cache
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
@@ -50,9 +51,12 @@ def from_extra(source: Source, module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
+        # A bare pip may belong to another Python.
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise source.error(
             f"{purpose} needs the map libraries. Install them with "
-            'pip install ".[maps]" in the project\'s folder.'
+            'pip install ".[maps]" in the project\'s folder, or from anywhere with: '
+            f"{python} -m pip install pyproj pyshp"
         ) from None
 
 

@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, cast
 
 from mpscp_mzn.base.display import listed
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.options.declaration import Option, Options
 
@@ -137,6 +138,9 @@ def _check_count(option: str, value: object, least: int) -> None:
 
 def _numbers(ids: Sequence[str], role: str, names: Sequence[str]) -> list[int]:
     number = {name: node for node, name in enumerate(ids)} if names else {}
+    if not number.keys() >= set(names):
+        alike = {look_of(name): node for name, node in number.items()}
+        number = {name: alike[look_of(name)] for name in names if look_of(name) in alike} | number
     for name in names:
         if name not in number:
             raise InputError(f"The {role} {name!r} is not a node's id. {_hint(ids, role, name)}")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from mpscp_mzn.base.display import listed
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.problem.saved_plan import SavedNode
 
 NUMERAL = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
@@ -43,7 +43,6 @@ def _by_meaning(names: Iterable[str]) -> dict[str | Decimal, list[str]]:
     """Groups the ids that a spreadsheet would take for the same value."""
     groups = defaultdict(list)
     for name in names:
-        # macOS may store an accent apart from its letter.
-        bare = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).strip().lstrip("'"))
+        bare = re.sub(r"\r\n?", "\n", look_of(name).strip().lstrip("'"))
         groups[Decimal(bare.replace(",", ".")) if NUMERAL.fullmatch(bare) else bare].append(name)
     return groups

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from mpscp_mzn import solve
 from tests.formats.reading import load, notes, powers, refusal, sample
 
 TABLE = (
@@ -168,7 +169,14 @@ def test_coordinates_that_cannot_have_the_longitude_first():
     assert load(places("coordinates", rows)).geographic.tolist() == rows
 
 
-@pytest.mark.parametrize("rows", [[[1.5, 2], [30, 40]], [[0.1234, 0.8123], [0.4567, 0.6123]]])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1.5, 2], [30, 40]],
+        [[0.1234, 0.8123], [0.4567, 0.6123]],
+        [[21.1234, 28.8123], [27.4567, 24.6123]],
+    ],
+)
 def test_plain_coordinates_stay_lengths(rows):
     assert load(places("coordinates", rows)).coordinates.tolist() == rows
 
@@ -199,3 +207,86 @@ def test_a_deeper_position_does_not_compete_with_a_plain_one():
     network = load(json.dumps([record]))
     assert (network.ids, network.coordinates.tolist()) == (("1",), [[1, 2]])
     assert load(json.dumps([record]), id="Owner.Home.ID").ids == ("h",)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[-73.98, 40.72, 20], [-73.99, 40.73, 31], [-73.95, 40.7, 12]],
+        [[2.1734, 41.3851, 12], [-3.7038, 40.4168, 650], [-5.9845, 37.3891, 7]],
+    ],
+    ids=["a town, to two decimals", "a country across the prime meridian"],
+)
+def test_coordinates_need_not_be_a_tight_cluster_of_long_decimals(rows):
+    network = load(places("coordinates", rows))
+    assert network.geographic.tolist() == [[lat, lon, up] for lon, lat, up in rows]
+    assert "heights from 'coordinates.2' (m)" in network.account
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[40.7212, -73.9834], [40.7312, -73.9934]],
+        [[28.6139, 77.2091], [28.6212, 77.2154]],
+        [f"{lat}, {lon}" for lat, lon in LAT_LON],
+    ],
+    ids=["New York, not Antarctica", "Delhi, not the Arctic", "as text"],
+)
+def test_coordinates_that_may_have_the_latitude_first_are_refused(rows):
+    assert "--lat coordinates.0 --lon coordinates.1" in refusal(places("coordinates", rows))
+
+
+def test_half_of_the_rows_may_be_swapped():
+    text = "id,lat,lon\na,45.1,7.6\nb,45.11,7.61\nc,7.62,45.1\nd,7.6,45.12\n"
+    assert "seem to be swapped" in notes(load(text))
+
+
+@pytest.mark.parametrize(
+    ("cell", "options", "advice"),
+    [
+        ("POINT ({lon} {lat})", {"lat": "at.y", "lon": "at.x"}, "--lat at.y --lon at.x"),
+        ("MultiPoint(({lon} {lat}))", {"crs": 4326}, "--lat at.y --lon at.x"),
+        ("{lat}, {lon}", {"lat": "at.0", "lon": "at.1"}, "--lat at.0 --lon at.1"),
+        ("({lat},{lon})", {"lat": "at.0", "lon": "at.1"}, "--lat at.0 --lon at.1"),
+    ],
+)
+def test_a_position_may_stand_in_one_cell(cell, options, advice):
+    rows = [f'n{lat},"{cell.format(lat=lat, lon=lon)}"' for lat, lon in LAT_LON]
+    text = "\n".join(["Our masts", "name,at", *rows, "spare,", ""])
+    assert load(text, skip_unplaced=True, **options).geographic.tolist() == LAT_LON
+    assert advice in refusal(text, skip_unplaced=True)
+    assert "line 7: 'roof' is not one position" in refusal(text + "z,roof\n", **options)
+
+
+def test_well_known_text_may_hold_lengths_and_heights():
+    text = "WKT;id\nPOINT Z (1.500 20 3);a\nPOINT ZM (400 5 6 77);b\n"
+    assert load(text).coordinates.tolist() == [[1.5, 20, 3], [400, 5, 6]]
+
+
+def test_where_tells_of_a_value_that_it_nearly_kept():
+    text = "id,x,y,status\na,0,0,Installed\nb,1,1,Installed.\nc,2,2,Planned\n"
+    network = load(text, where="status=installed")
+    assert network.ids == ("a",)
+    assert "left out 'Installed.'" in notes(network)
+
+
+@pytest.mark.parametrize(
+    ("other", "note"),
+    [("\u04101", "look alike"), ("1E+00", "look alike"), ("NaN", "looks like a missing value")],
+)
+def test_an_end_that_may_be_a_slip_is_named(other, note):
+    assert note in notes(load(f"from,to,distance\nA1,1,5\n{other},b,2\n"))
+
+
+def test_an_option_may_spell_an_id_as_it_looks():
+    network = load("id,x,y\nb,0,0\nSalle\u00a0e\u0301,1,1\n")
+    assert solve(network, root="Salle \u00e9").parents == [network.ids[1], None]
+
+
+def test_ids_that_repeat_name_a_column_that_would_do():
+    text = "address,site,x,y\nm3-1,lille,0,0\nm3-2,lille,1,1\n"
+    assert "such as 'address'" in refusal(text)
+
+
+def test_any_column_of_types_tells_ids_apart():
+    assert load("id,sensor_type,x,y\n1,gas,0,0\n1,heat,1,1\n").ids == ("gas/1", "heat/1")

@@ -1,11 +1,15 @@
 """The commands on the pages about input and radios do what the pages say."""
 
+import json
 import re
 import shlex
 
 import pytest
+from typer.testing import CliRunner
 
+from mpscp_mzn.cli import app
 from mpscp_mzn.problem.radio import RADIOS
+from tests.formats.reading import SAMPLES
 from tests.support import PROJECT, run, solve_json
 
 
@@ -34,3 +38,31 @@ def test_a_preset_has_the_levels_that_the_page_lists(radio):
     spans = re.findall(r"(-?\d+)(?: to (\d+))?", cell)
     listed = [dbm for low, high in spans for dbm in range(int(low), int(high or low) + 1)]
     assert list(RADIOS[radio]) == listed
+
+
+EXPORTS = re.findall(
+    r"(?m)^\| .* \| `(\S+\.\w+(?: --[^`]*)?)` \|$", page("input.md").split("\n## ")[1]
+)
+SAMPLE_FOR = {
+    "nodes.txt": "meshtastic-nodes.txt",
+    "map.json": "zigbee-map.json",
+    "graph.json": "netjson.json",
+    "map.kmz": "folders.kml",
+    "lab.csc": "directed-graph.csc",
+    "linkgain.out": "tossim.out",
+    "nodes.csv": "survey-places.csv",
+    "rssi.csv": "survey.csv",
+}
+
+
+def test_every_system_in_the_table_has_a_command():
+    assert len(EXPORTS) == page("input.md").split("\n## ")[1].count("\n| ") - 2 > 10
+
+
+@pytest.mark.parametrize("command", EXPORTS)
+def test_the_command_for_each_system_gives_a_proved_plan(command, monkeypatch):
+    monkeypatch.chdir(SAMPLES)
+    words = [SAMPLE_FOR.get(word, word) for word in shlex.split(command)]
+    result = CliRunner().invoke(app, ["solve", "--json", *words])
+    assert result.exit_code == 0, result.exception
+    assert json.loads(result.stdout)["status"] == "optimal"

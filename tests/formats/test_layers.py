@@ -1,6 +1,7 @@
 """GeoPackages, shapefiles, coordinate systems, and KML's folders and altitudes."""
 
 import json
+import math
 import sqlite3
 import struct
 import sys
@@ -87,6 +88,7 @@ def test_a_plan_in_utm_keeps_its_system(tmp_path):
 def test_a_missing_library_gives_the_command(module, content, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     assert 'pip install ".[maps]" in the project\'s folder' in refusal(content)
+    assert f"{sys.executable} -m pip install pyproj pyshp" in refusal(content).replace('"', "")
     assert len(read(SAMPLES / "masts.gpkg")) == len(read(SAMPLES / "nad83-utm.geojson")) == 6
 
 
@@ -260,3 +262,36 @@ def test_only_the_kept_placemarks_must_share_a_datum():
 def test_a_kmz_whose_first_file_only_links_to_its_layer():
     link = document("<NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink>")
     assert load(zipped({"doc.kml": link, "layers/a.kml": document(mark("a"))})).ids == ("a",)
+
+
+@pytest.mark.parametrize("stated", [{"wkid": 102100, "latestWkid": 3857}, {"wkid": 102100}])
+def test_an_arcgis_server_states_its_system(stated):
+    radius = 6378137
+    points = [
+        {"x": radius * math.radians(lon), "y": radius * math.asinh(math.tan(math.radians(lat)))}
+        for lat, lon in PLACES
+    ]
+    features = [{"attributes": {"NAME": at}, "geometry": point} for at, point in enumerate(points)]
+    network = load(json.dumps({"spatialReference": stated, "features": features}))
+    assert network.geographic.ravel().tolist() == pytest.approx([*PLACES[0], *PLACES[1]])
+
+
+def test_heights_may_be_a_field_of_the_layer():
+    mark = '<Placemark><Data name="mast (ft)"><value>{}</value></Data><Point><altitudeMode>'
+    mark += "clampToGround</altitudeMode><coordinates>7.{},45,99</coordinates></Point></Placemark>"
+    network = load(f"<kml>{mark.format(10, 1)}{mark.format(100, 2)}</kml>", z="mast")
+    assert network.geographic[:, 2].tolist() == pytest.approx([3.048, 30.48])
+
+
+def test_the_main_file_of_a_kmz_is_doc_kml():
+    content = zipped(
+        {"files/old.kml": sample("folders.kml"), "doc.kml": sample("altitude-modes.kml")}
+    )
+    assert (len(load(content)), "only doc.kml" in notes(load(content))) == (6, True)
+    assert "Customers" in notes(load(content, layer="old"))
+
+
+def test_a_shapefile_of_too_many_points_is_refused_unparsed():
+    parts = unzipped(sample("shapefile.zip"))
+    parts["masts.shp"] += bytes(23_000_000)
+    assert "more than 200,000 nodes" in refusal(zipped(parts))

@@ -193,3 +193,59 @@ def test_cooja_edges_have_a_ratio_and_a_channel():
 
 def test_the_default_signal_of_cooja_is_no_measurement():
     assert "default signal" in notes(load(cooja((1, 2, 0.9, -10.0, -1)), **RSSI))
+
+
+def test_a_meshtastic_name_may_run_over_two_lines():
+    second = "│     │ park   │" + "   │" * 6 + "\n╘"
+    assert load(MESHTASTIC.replace("╘", second), id="User").ids[1] == '"Car park'
+
+
+@pytest.mark.parametrize("code_page", ["cp437", "cp850"])
+def test_the_table_of_meshtastic_as_powershell_saves_it(code_page):
+    saved = MESHTASTIC.encode().decode(code_page).replace("\n", "\r\n").encode("utf-16")
+    network = load(saved, id="User")
+    assert (network.ids[0], network.geographic[:, :2].tolist()) == ("a|b 📡", PLACES)
+
+
+def test_one_table_of_a_log_is_picked():
+    log = MESHTASTIC + MESHTASTIC.replace("41.4020", "41.5000")
+    assert "tables at 'line 3', 'line 11'. Pick one with --layer" in refusal(log)
+    assert [load(log, layer=n).geographic[1, 0] for n in (1, 2)] == [41.402, 41.5]
+
+
+def test_all_that_meshtastic_info_prints():
+    nodes = {
+        f"!a{at}": {"user": {"id": f"!a{at}"}, "position": {"latitude": lat, "longitude": lon}}
+        for at, (lat, lon) in enumerate(PLACES)
+    }
+    text = 'Connected to radio\n\nOwner: Base (b)\nMy info: { "myNodeNum": 1 }\n\nNodes in mesh: '
+    text += json.dumps(nodes, indent=2) + '\n\nPreferences: {\n  "device": {}\n}\n'
+    network = load(text)
+    assert (network.ids, network.geographic.tolist()) == (("!a0", "!a1"), PLACES)
+
+
+def test_a_zigbee_map_after_its_topic():
+    text = f"zigbee2mqtt/bridge/response/networkmap {zigbee_response()}\nzigbee2mqtt/lamp {{}}\n"
+    assert settings(load(text, **LQI))["hub", "lamp"] == -39
+
+
+def test_an_older_zigbee_map_with_a_device_of_unknown_type():
+    nodes = [{"ieeeAddr": "0x1", "type": "Coordinator"}, {"ieeeAddr": "0x2", "type": "Unknown"}]
+    links = [{"sourceIeeeAddr": "0x2", "targetIeeeAddr": "0x1", "sourceNwkAddr": 7, "lqi": 51}]
+    network = load(json.dumps({"nodes": nodes, "links": links}), roles="type", **LQI)
+    assert dict(zip(network.ids, network.roles, strict=True)) == {"0x1": "gateway", "0x2": "leaf"}
+    assert settings(network) == {("0x2", "0x1"): -17}
+    assert "role is unknown" in notes(network)
+
+
+def test_tossim_gains_without_their_keyword():
+    text = "1 2 -54.0\n2 1 -55.0\n1 3 -60.0\n3 1 -61.0\n"
+    assert "--format tossim" in refusal(text, sensitivity=-100)
+    assert settings(load(text, format="tossim", sensitivity=-100))["3", "1"] == -39
+
+
+@pytest.mark.parametrize("heading", ["ch", "channels", "Frequency (MHz)", "freq"])
+def test_channels_under_other_headings(heading):
+    text = f"src_mac,dst_mac,{heading},rssi\na,b,11,-60\nb,a,11,-60\na,b,12,-90\n"
+    assert "2 channels were pooled" in notes(load(text, **RSSI))
+    assert settings(load(text, channels="all", **RSSI)) == {("a", "b"): -10}

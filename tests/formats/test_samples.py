@@ -118,3 +118,30 @@ def test_the_summary_says_what_was_read_and_the_notes_go_to_standard_error():
 )
 def test_the_account_names_the_columns_and_their_units(text, options, account):
     assert load(text, **options).account == account
+
+
+def test_every_command_takes_the_choices(tmp_path, monkeypatch):
+    """Each must treat the trace as it treats the clean survey."""
+    monkeypatch.chdir(SAMPLES)
+    budget = ["--measured-at=0", "--sensitivity=-95"]
+    chosen = ["survey-places.csv", "--links=trace.k7.gz", "--channels=all", "--combine=median"]
+    chosen += ["--where=pdr>=0", "--skip-unplaced", "--use=links", *budget]
+
+    def printed(*words):
+        result = CliRunner().invoke(app, list(map(str, words)))
+        assert result.exit_code == 0, result.exception
+        return result.stdout
+
+    def data(text):
+        return [line for line in text.splitlines() if not line.startswith("%")]
+
+    clean = ["survey.csv", *budget]
+    printed("solve", *clean, "-o", tmp_path / "plan.json")
+    assert json.loads(printed("check", chosen[0], tmp_path / "plan.json", *chosen[1:], "--json"))[
+        "valid"
+    ]
+    assert printed("bound", *chosen) == printed("bound", *clean)
+    assert data(printed("dzn", *chosen)) == data(printed("dzn", *clean))
+    printed("export", *chosen, "-o", tmp_path / "project")
+    (exported,) = (tmp_path / "project").glob("*.dzn")
+    assert data(exported.read_text()) == data(printed("dzn", *clean))

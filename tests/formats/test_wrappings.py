@@ -12,6 +12,7 @@ from tests.formats.reading import (
     ROWS,
     load,
     nodes,
+    notes,
     powers,
     refusal,
     table,
@@ -99,3 +100,39 @@ def test_gzip_that_unpacks_to_gigabytes_is_refused_without_being_kept():
         assert "more than 200,000,000 bytes once unpacked" in refusal(bomb)
 
     assert peak_memory(refuse) < 4e7
+
+
+def test_a_page_with_other_tables_and_prose():
+    page = (
+        "A | in prose\n\n| id | x | y |\n|---|--:|:-:|\n| a | 1 | 2 |\n| b | 3 | 4 |\n\nOr | so\n\n"
+    )
+    page += "| part | count | price |\n|---|---|---|\n| mast | 3 | 70 |\n"
+    network = load(page)
+    assert nodes(network) == (("a", "b"), [[1, 2], [3, 4]])
+    assert "Of the 2 tables, only that at line 3" in notes(network)
+
+
+def test_a_blank_line_does_not_end_a_ruled_table():
+    assert len(load("| x | y |\n|---|---|\n| 1 | 2 |\n\n| 3 | 4 |\n|---|---|\n| 5 | 6 |\n")) == 3
+
+
+def test_a_zip_file_with_a_readme():
+    network = load(zipped({"README.txt": "Hello", "site/nodes.csv": CLEAN, "map.png": "x"}))
+    assert (network.ids, "'site/nodes.csv' was read" in notes(network)) == (IDS, True)
+
+
+def test_counts_of_nodes_and_of_links_above_a_list_of_links():
+    assert load("3 2\n1 2 5.5\n2 3 6\n", measure="distance").ids == ("1", "2", "3")
+    assert "count of 7 nodes, but 3 follow" in refusal("7 2\n1 2 5\n2 3 6\n", measure="distance")
+
+
+def test_a_count_and_a_range_cannot_be_told_from_a_node():
+    assert "could be a count" in notes(load("4 100\n0 0\n10 0\n10 10\n0 10\n"))
+
+
+def test_a_row_of_units_that_names_none():
+    assert load("from,to,power\n-,-,-\na,b,1\n").ids == ("a", "b")
+
+
+def test_json_with_comments_as_in_a_script():
+    assert load('[ # masts\n{"id": "#1", "x": 1, "y": 2}]', "nodes.json").ids == ("#1",)

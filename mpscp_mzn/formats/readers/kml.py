@@ -10,11 +10,12 @@ from dataclasses import replace
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.places import DEGREES, NOWHERE, Place, Position, places_at, read_places
 from mpscp_mzn.formats.readers.xml_elements import Element, elements
-from mpscp_mzn.formats.source import Source, quoted
+from mpscp_mzn.formats.source import Source, listed, quoted
 from mpscp_mzn.formats.tables.columns import Nested
 from mpscp_mzn.formats.wrappings.archive import ZIP, bytes_of, files_in, opened
 
 SHAPES = ("LineString", "LinearRing", "Polygon", "Track", "Model")
+MAIN_FILE = "doc.kml"
 
 
 def read(source: Source) -> Contents:
@@ -30,6 +31,11 @@ def _unzipped(source: Source) -> Source:
         raise source.error("it holds no KML file.")
     # GDAL writes a doc.kml that only links to the layers beside it.
     names = [name for name in maps if b"Placemark" in maps[name].replace(b"\0", b"")] or list(maps)
+    if len(names) > 1 and MAIN_FILE in names and source.layer is None:
+        source.note(
+            f"Of the KML files {listed(names)}, only {MAIN_FILE} was read. --layer names another."
+        )
+        names = [MAIN_FILE]
     return replace(source, data=maps[names[source.chosen(names, "KML files")]])
 
 

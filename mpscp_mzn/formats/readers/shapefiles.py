@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from mpscp_mzn.errors import InputError
+from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import Contents
 from mpscp_mzn.formats.decoding import DecodingError, decode
 from mpscp_mzn.formats.places import Place, places_at, read_layer
@@ -23,6 +24,7 @@ from mpscp_mzn.formats.wrappings.archive import ZIP, bytes_of, files_in, opened
 # Point and MultiPoint, each also with Z and with M, and the null shape.
 POINT_TYPES = (0, 1, 11, 21, 8, 18, 28)
 SHAPE_TYPE = slice(32, 36)
+MOST_BYTES_OF_POINT = 113  # A MultiPointZ of one point takes 112.
 # A table's byte 29 names its code page. Writers put 0 or 87 there whatever they use.
 CODE_PAGES = {1: 437, 2: 850, 19: 932, 77: 936, 78: 949, 79: 950, 100: 852, 101: 866}
 CODE_PAGES |= {200: 1250, 201: 1251, 202: 1254, 203: 1253}
@@ -32,6 +34,8 @@ Parts = dict[str, bytes]
 def read(source: Source) -> Contents:
     shapefile = from_extra(source, "shapefile", "a shapefile")
     parts = _parts(source)
+    # pyshp unpacks a MultiPoint whole, before its points can be counted.
+    source.check(len(parts["shp"]) // MOST_BYTES_OF_POINT, limits.NODES)
     source = replace(source, line_word="record")
     if "dbf" not in parts:
         source.note("The shapefile has no .dbf beside it, so the nodes have no names.")

@@ -25,5 +25,7 @@ def _rows(source: Source) -> Iterator[Row]:
             source.note("The noise floors were not used: --sensitivity holds for every node.")
         elif word.lower() == "gain" and len(cells) == len(HEADER):
             yield number, cells
+        elif word.isdigit() and len(cells) == len(HEADER) - 1:
+            yield number, [word, *cells]  # As in the topo.txt of TOSSIM's tutorial.
         elif word and not word.startswith(("%", "//")):
-            raise source.error("a line must be written as gain 1 2 -61.5.", number)
+            raise source.error("a line must be written as gain 1 2 -61.5, or as 1 2 -61.5.", number)

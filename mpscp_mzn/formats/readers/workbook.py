@@ -23,7 +23,7 @@ from mpscp_mzn.formats.tables import HEADER_WITHIN, read_table
 from mpscp_mzn.formats.tables.columns import Row
 from mpscp_mzn.formats.tables.numbers import Exact
 from mpscp_mzn.formats.tables.roles import is_header, is_link_header
-from mpscp_mzn.formats.wrappings.archive import opened
+from mpscp_mzn.formats.wrappings.archive import bytes_of, opened
 
 LAST_ROW = 1_048_576
 UNCALCULATED = "a formula with no saved result"
@@ -71,12 +71,14 @@ def _inspect(source: Source) -> bool:
 
 def _in_usual_names(source: Source) -> Source:
     with opened(source) as archive:
-        if "_rels/.rels" not in archive.namelist() or STRICT not in archive.read("_rels/.rels"):
+        if "_rels/.rels" not in archive.namelist() or STRICT not in bytes_of(
+            archive, "_rels/.rels"
+        ):
             return source
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as renamed:
             for name in dict.fromkeys(archive.namelist()):
-                renamed.writestr(name, STRICT_NAME.sub(USUAL_NAME, archive.read(name)))
+                renamed.writestr(name, STRICT_NAME.sub(USUAL_NAME, bytes_of(archive, name)))
     return replace(source, data=stream.getvalue())
 
 

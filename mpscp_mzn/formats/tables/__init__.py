@@ -14,6 +14,7 @@ from mpscp_mzn.formats.tables.headings import parse_heading, unit_named
 from mpscp_mzn.formats.tables.links import read_links
 from mpscp_mzn.formats.tables.matrix import labels_of, read_labelled
 from mpscp_mzn.formats.tables.numbers import is_number
+from mpscp_mzn.formats.tables.packed import packed_below, unpacked
 from mpscp_mzn.formats.tables.points import read_points
 from mpscp_mzn.formats.tables.roles import (
     has_ids,
@@ -49,6 +50,8 @@ def read_table(source: Source, all_rows: Iterable[Row]) -> Contents:
         # A matrix is too wide to search any further.
         if len(cells) > HEADER_WITHIN and all(map(is_number, cells[1:HEADER_WITHIN])):
             break
+    if (contents := _read_packed(source, head, rest)) is not None:
+        return contents
     for at, (line, cells) in enumerate(head if source.hints.lists_nodes else []):
         if has_ids(cells, source.hints):
             _skip_titles(source, head[:at], ())
@@ -61,6 +64,20 @@ def read_under_header(source: Source, top: Row, rows: Iterable[Row]) -> Contents
     if is_link_header(header, source.hints):
         return read_links(source, header, link_roles(source, header, line), rows)
     return read_points(source, header, point_roles(source, header, line), rows)
+
+
+def _read_packed(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents | None:
+    """None, with `rest` untouched, unless a column under a header holds whole positions."""
+    hints = source.hints
+    at = next((at for at, (_, cells) in enumerate(head) if sum(map(bool, cells)) > 1), 0)
+    (line, header), below = head[at], head[at + 1 :]
+    packed = None if hints.measure or any(map(is_number, header)) else packed_below(header, below)
+    is_chosen = hints.lists_nodes or hints.columns.keys() - {"id", "z"}
+    if packed is None or (is_chosen and not is_header(packed.header, hints)):
+        return None
+    _skip_titles(source, head[:at], ())
+    rows = unpacked(source, packed, chain(below, rest))
+    return read_under_header(source, (line, packed.header), rows)
 
 
 def _header_follows(source: Source, below: list[Row]) -> bool:
@@ -80,6 +97,8 @@ def _skip_titles(source: Source, rows: list[Row], numeric: Sequence[int]) -> Non
 def _is_row_of_units(source: Source, header: list[str], cells: list[str]) -> bool:
     """Units under the measurements, rather than a node called Mile End with no position."""
     filled = {column: cell for column, cell in enumerate(cells) if cell not in NO_UNIT}
+    if not filled:
+        return True
     if needed := [filled[i] for i in numeric_columns(header, source.hints) if i in filled]:
         return all(map(_is_unit, needed)) and not any(map(is_number, filled.values()))
     roles = {parse_heading(header[column]).role for column in filled if column < len(header)}

@@ -19,16 +19,27 @@ from mpscp_mzn.formats.tables.points import read_points
 from mpscp_mzn.formats.tables.roles import GLOBE, PLANE, Roles, named_roles, point_roles
 
 WIDEST_POINTS = 4
+FEWEST_COUNTED = 4
 
 
 def read_bare(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
     """`head` holds the first rows, and `rest` all the others."""
     at = next((i for i, (_, cells) in enumerate(head) if any(map(is_number, cells))), 0)
     line, (first, *others) = head[at]
-    is_count = re.fullmatch("[1-9][0-9]{0,8}", first) and not any(others)
-    if not is_count or len(head) == at + 1 or _filled_width(head[at + 1][1]) < 2:
+    if not re.fullmatch("[1-9][0-9]{0,8}", first) or len(head) == at + 1:
         return _read_rows(source, head, rest)
+    # A second figure, such as the number of links, may follow the count.
+    width, figures = _filled_width(head[at + 1][1]), 1 + sum(map(bool, others))
+    if width <= figures or figures > 2 or (figures == 2 and not _is_count_and_figure(head, at)):
+        contents = _read_rows(source, head, rest)
+        if width == figures == 2 and len(contents.ids) == int(first) + 1 > FEWEST_COUNTED:
+            source.note_lines(
+                "A row that could be a count of the others was read as a node", [line]
+            )
+        return contents
     contents = _read_rows(source, head[:at] + head[at + 1 :], rest)
+    if figures == 2:
+        source.note_lines("A row of two figures was taken to count the rows below", [line])
     counts = [len(contents.ids) + source.tally.nodes_left_out]
     if isinstance(contents, Links):
         counts.append(len(contents.values))
@@ -37,6 +48,12 @@ def read_bare(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
             f"this looks like a count of {first} nodes, but {counts[0]} follow.", line
         )
     return contents
+
+
+def _is_count_and_figure(head: list[Row], at: int) -> bool:
+    """Rather than a first node whose last cell is empty, or a corner of a matrix."""
+    below = {_filled_width(cells) for _, cells in head[at + 1 :]}
+    return len(head[at][1]) == 2 and is_number(head[at][1][1]) and below == {3}
 
 
 def _read_rows(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents:
@@ -78,9 +95,21 @@ def _read_rows(source: Source, head: list[Row], rest: Iterator[Row]) -> Contents
         roles = {"from": 0, "to": 1, source.hints.measure: 2}
         source.note("The columns were taken to be from, to and the value, in that order.")
         return read_links(source, ["from", "to", source.hints.measure], roles, rows)
+    if not header and not source.hints.named and _are_signals(head):
+        raise source.error(
+            "these look like links. Give --format tossim if the third column is a gain in dB, "
+            "--measure rssi if it is a signal in dBm, or --id none if the columns are x, y, z.",
+            head[0][0],
+        )
     if header:
         return read_points(source, header[1], point_roles(source, header[1], header[0]), rows)
     return _read_bare_points(source, width, rows)
+
+
+def _are_signals(rows: list[Row]) -> bool:
+    """Two whole numbers, of which the first repeats, and then a negative one."""
+    shaped = all(len(c) == 3 and (c[0] + c[1]).isdigit() and c[2][:1] == "-" for _, c in rows)
+    return shaped and len({cells[0] for _, cells in rows}) < len(rows)
 
 
 def _filled_width(cells: list[str]) -> int:

@@ -22,7 +22,7 @@ NAMES = {
     "distance": "distance dist length",
     "power": "power cost",
     "lqi": "lqi linkquality",
-    "channel": "channel chan",
+    "channel": "channel chan ch channels frequency freq",
     "delivery": "pdr prr",
     "datum": "altitudemode",
     "kind": "type kind role class category devicetype folder layer group",
@@ -57,6 +57,9 @@ SPELLINGS = {
 }
 UNITS = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+END_BY_ADDRESS = re.compile(
+    "(from|source|src|to|target|destination|dest|dst)(?:(?:ieee|mac)?addr(?:ess)?|mac|eui(?:64)?)"
+)
 LONGEST_HEADING = 100
 RANK_OF_ID_LIKE_ENDS = ROLES["1"][1]
 RANK_OF_OTHER_IDS = 3.5
@@ -123,6 +126,10 @@ def _role(words: list[str]) -> tuple[str | None, float]:
         # Bare numbers are data; only "node1" and "node2" are headings.
         if name in ROLES and not (name.isdigit() and "node" not in whole):
             return ROLES[name]
+    if len(words) > 1 and words[-1] in ("type", "kind"):
+        return "kind", 0
+    if (end := END_BY_ADDRESS.fullmatch(whole)) is not None:
+        return ROLES[end[1]][0], RANK_OF_ID_LIKE_ENDS - 0.5
     if len(words) > 1 and words[-1] in ("id", "name"):
         role, _ = _role(words[:-1])
         if role in ("from", "to"):

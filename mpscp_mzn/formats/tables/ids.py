@@ -1,28 +1,15 @@
-"""The nodes' ids: which column holds them, and when two spellings are one id."""
+"""The nodes' ids: which column holds them, and what is done if they repeat."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import Counter
 from dataclasses import replace
 
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import RANK_OF_OTHER_IDS, parse_heading
 from mpscp_mzn.formats.tables.numbers import is_blank, is_number
-
-# Soft hyphens, zero-width spaces and marks of direction. Joiners are part of a spelling.
-INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
-WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f]")
-
-
-def look_of(name: str) -> str:
-    """Equal for ids that nobody could tell apart on a screen."""
-    if name.isascii():
-        return name
-    shown = WIDE_SPACE.sub(" ", INVISIBLE.sub("", name)).replace("\u2011", "-").strip(" ")
-    return unicodedata.normalize("NFC", shown)
 
 
 def read_ids(source: Source, columns: dict[str, Column], count: int) -> tuple[list[str], str]:
@@ -31,9 +18,11 @@ def read_ids(source: Source, columns: dict[str, Column], count: int) -> tuple[li
     if column is None:
         return [str(number) for number in range(1, count + 1)], "ids counted from 1"
     kinds = [each for role, each in columns.items() if role.startswith("kind")]
-    ids = checked_ids(
-        source, _told_apart(source, column, kinds), "--id names another column, or none."
-    )
+    cure = "--id names another column, or none."
+    others = (each for role, each in columns.items() if role == "first" or role.startswith("id "))
+    if spare := next((each for each in others if _could_be_ids(each)), None):
+        cure = f"--id names another column, such as {quoted(spare.label)}, or none."
+    ids = checked_ids(source, _told_apart(source, column, kinds), cure)
     return ids, f"ids from {quoted(column.label)}"
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, compress
@@ -11,12 +10,12 @@ from itertools import chain, compress
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.base.spelling import likeness_of, look_of
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import MEASURES, Channels, Links, channel_named
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, gather, rows_of
-from mpscp_mzn.formats.tables.ids import look_of
-from mpscp_mzn.formats.tables.numbers import Numbers, is_blank
+from mpscp_mzn.formats.tables.numbers import NO_VALUES, Numbers, is_blank
 from mpscp_mzn.formats.tables.roles import Roles
 from mpscp_mzn.formats.tables.selection import selected
 from mpscp_mzn.formats.tables.units import length_unit, read_caps, with_unit_in_heading
@@ -96,8 +95,9 @@ def _note_lookalikes(source: Source, ids: Iterable[str]) -> None:
     """Each id is typed many times here, so one slip makes a node that does not exist."""
     first_spelling: dict[str, str] = {}
     for name in ids:
-        plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
-        first = first_spelling.setdefault(" ".join(plain.split()).lstrip("0"), name)
+        if name.lower() in NO_VALUES:
+            source.note(f"The id {quoted(name)} looks like a missing value, but counts as a node.")
+        first = first_spelling.setdefault(likeness_of(name), name)
         if first != name:
             source.note(
                 f"The ids {quoted(first)} and {quoted(name)} look alike, but are two nodes."

@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import MEASURES, Links
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, fitted
 from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.formats.tables.ids import checked_ids, look_of
+from mpscp_mzn.formats.tables.ids import checked_ids
 from mpscp_mzn.formats.tables.links import measure_in, measured_links
 from mpscp_mzn.formats.tables.numbers import is_number
 

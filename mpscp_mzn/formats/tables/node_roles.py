@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
@@ -23,7 +24,7 @@ YES, NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 
 
 def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 ROLE_OF = {_letters(word): role for role, words in WORDS.items() for word in words.split(",")}
@@ -40,6 +41,10 @@ def read_roles(source: Source, column: Column) -> list[str]:
         if cell in role_of:
             continue
         role = "relay" if is_blank(cell) else known.get(_letters(cell))
+        if role is None and _letters(cell) == "unknown":
+            # Zigbee2MQTT's word for a device whose interview failed.
+            source.note("Nodes whose role is unknown count as leaves, since they may not relay.")
+            role = "leaf"
         if role is None:
             choices = "; ".join(WORDS.values())
             raise source.error(f"the role {quoted(cell)} is not one of: {choices}.", line)

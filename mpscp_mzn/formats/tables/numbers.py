@@ -17,6 +17,7 @@ from mpscp_mzn.formats.tables.angles import sexagesimal
 from mpscp_mzn.formats.tables.columns import Column
 
 BLANKS = {"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"}
+NO_VALUES = BLANKS | {"nan"}
 INFINITIES = {"inf", "+inf", "infinity", "\u221e"}
 # Minus signs, the full-width point, and the spaces and apostrophes that group digits.
 TYPOGRAPHY = str.maketrans("\u2212\u2013\uff0d\uff0e\u00a0\u202f\u2009\u2019'", "---.     ")

@@ -16,7 +16,7 @@ from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, gather, rows_of
 from mpscp_mzn.formats.tables.ids import read_ids
 from mpscp_mzn.formats.tables.node_roles import read_roles
-from mpscp_mzn.formats.tables.numbers import BLANKS, Numbers
+from mpscp_mzn.formats.tables.numbers import NO_VALUES, Numbers
 from mpscp_mzn.formats.tables.positions import Ground, read_ground, with_heights
 from mpscp_mzn.formats.tables.roles import CAPS, GLOBE, PLANE, Roles
 from mpscp_mzn.formats.tables.selection import selected
@@ -24,7 +24,6 @@ from mpscp_mzn.formats.tables.units import read_caps, with_unit_in_heading
 
 SUMMARY = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 LENGTHS = (*PLANE, "z", "altitude", "max_range")
-NO_POSITION = BLANKS | {"nan"}
 NAMES_SHOWN = 20
 Columns = dict[str, Column]
 
@@ -40,11 +39,11 @@ def read_points(source: Source, header: list[str], roles: Roles, rows: Iterable[
         roles = roles | {"first": 0}
     columns = gather(source, header, roles, selected(source, header, rows, "node"), limits.NODES)
     columns |= {role: with_unit_in_heading(columns[role]) for role in LENGTHS if role in columns}
+    _refuse_summary_row(source, columns)
     columns, ground = _placed(source, columns)
     numbers = _numbers(source, columns)
     if ground is not None:
         ground = with_heights(source, numbers, columns, ground)
-    _refuse_summary_row(source, columns)
     ids, id_origin = read_ids(source, columns, len(next(iter(columns.values())).cells))
     unit = ground.unit if ground else None
     named = [
@@ -74,7 +73,7 @@ def _placed(source: Source, columns: Columns) -> tuple[Columns, Ground | None]:
     axes = [columns[role] for role in (*PLANE, *GLOBE) if role in columns]
     if not axes:
         return columns, None
-    gaps = [np.array([cell.lower() in NO_POSITION for cell in axis.cells]) for axis in axes]
+    gaps = [np.array([cell.lower() in NO_VALUES for cell in axis.cells]) for axis in axes]
     if (unplaced := gaps[0] | gaps[1]).any():
         row = int(unplaced.argmax())
         axis = axes[0] if gaps[0][row] else axes[1]

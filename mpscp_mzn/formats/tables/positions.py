@@ -13,6 +13,12 @@ from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.strays import without_fix
 from mpscp_mzn.formats.systems import System, on_wgs84, system_named
 from mpscp_mzn.formats.tables.columns import Column
+from mpscp_mzn.formats.tables.degrees import (
+    cluster_in_degrees,
+    coordinates_in_degrees,
+    longitude_is_first,
+    question_degrees,
+)
 from mpscp_mzn.formats.tables.numbers import Numbers
 from mpscp_mzn.formats.tables.units import converted, length_unit
 from mpscp_mzn.problem.lengths import earth_centred
@@ -55,9 +61,9 @@ def read_ground(source: Source, numbers: Numbers, columns: dict[str, Column]) ->
         unit = system.unit
     elif not system and unit is None and not source.hints.columns.keys() & {"x", "y"}:
         pair = PAIR.fullmatch(x.label) if x.is_from_list else None
-        if pair and pair[2] and _cluster_in_degrees(points, widest=180):
+        if pair and pair[2] and coordinates_in_degrees(points):
             return _pair_in_degrees(source, numbers, (x, y), points, pair[1])
-        _question_degrees(source, points, pair and pair[1])
+        question_degrees(source, points, x.label, y.label, pair and pair[1])
     origin = _origin("x and y", (x, y), unit)
     return Ground(points, unit, origin, np.zeros(len(points), dtype=bool))
 
@@ -90,7 +96,7 @@ def _on_grid(
     source: Source, numbers: Numbers, axes: tuple[Column, Column], points: Floats, system: System
 ) -> Ground:
     origin = _origin("x and y", axes, system.name)
-    if _cluster_in_degrees(points, widest=2):
+    if cluster_in_degrees(points, widest=2):
         raise source.error(
             f"the positions look like degrees, and not like {system.name}. "
             "If they are, give --crs EPSG:4326."
@@ -110,7 +116,12 @@ def _pair_in_degrees(
 ) -> Ground:
     """Coordinates in JSON have GeoJSON's order, unless they cannot."""
     first, second = (replace(axis, label=f"{name}.{at}") for at, axis in enumerate(axes))
-    north, east = (first, second) if np.median(abs(points[:, 1])) > 90 else (second, first)
+    if (is_first := longitude_is_first(points)) is None:
+        raise source.error(
+            f"the field {quoted(name)} looks like degrees, but their order is not clear. Give "
+            f"--lat {first.label} --lon {second.label}, or the other way round."
+        )
+    north, east = (second, first) if is_first else (first, second)
     source.note(
         f"The field {quoted(name)} was taken as degrees, with the longitude "
         f"{'first' if east is first else 'second'}. If that is wrong, give --lat and --lon, or "
@@ -130,48 +141,13 @@ def _degrees(source: Source, numbers: Numbers, column: Column, axis: str) -> Flo
         values = -values
     if axis == "lat":
         cause = "but a latitude lies between -90 and 90. Is this the longitude, or not degrees?"
+        if column.label in OWN_LABELS and (abs(values) > 360).any():
+            cause += " --crs names the system of a map's grid."
         numbers.refuse(column, abs(values) > 90, cause)
     else:
         cause = "but a longitude lies between -180 and 180, or between 0 and 360."
         numbers.refuse(column, (values < -180) | (values > 360), cause)
     return values
-
-
-def _cluster_in_degrees(points: Floats, widest: float) -> bool:
-    """Whether most have long decimals and lie close together, far from the origin."""
-    points = points[points.any(axis=1)]
-    if len(points) < 2 or abs(points).max() > 180:
-        return False
-    centre = np.median(points, axis=0)
-    out = abs(points - centre).max(axis=1)
-    span = np.ptp(points[out <= np.quantile(out, 0.75, method="higher")], axis=0).max()
-    smaller, larger = np.sort(abs(centre))
-    is_long = abs(points.round(2) - points).max(axis=1) > 1e-9
-    is_tight = 0 < span < min(widest, larger / 10)
-    return bool(is_tight and smaller <= 90 and larger > 2 and is_long.mean() > 0.5)
-
-
-def _question_degrees(source: Source, points: Floats, pair: str | None) -> None:
-    """GIS programs head longitude and latitude X and Y: long decimals, far from the origin."""
-    smaller, larger = np.sort(abs(points).max(axis=0))
-    if smaller > 90 or larger > 180:
-        return
-    spans = np.ptp(points, axis=0)
-    # A network across the date line is a tight cluster too.
-    span = np.minimum(spans, np.ptp(points % 360, axis=0)).max()
-    whole, short = (np.allclose(points.round(n), points, rtol=0, atol=1e-9) for n in (1, 2))
-    cure = "name their columns with --lat and --lon"
-    if pair:
-        cure += f", as in --lat {pair}.0 --lon {pair}.1"
-    is_tight = 0 < span < min(2, larger / 10) and not short
-    if is_tight or _cluster_in_degrees(points, widest=2 if pair else 0.2):
-        raise source.error(
-            f"the positions look like degrees. If they are, {cure}. "
-            "If they are lengths, name them with --x and --y."
-        )
-    is_off_origin = not whole and span < abs(points).min(axis=0).max()
-    if span > 0 and (is_off_origin or (pair and not short and larger > 2)):
-        source.note(f"The positions were taken as lengths. If they are degrees, {cure}.")
 
 
 def with_heights(
@@ -199,6 +175,8 @@ def with_heights(
     origin = ground.origin
     if heights.any():
         unit = column.unit or ("ft" if 0.3 < ground.height_scale < 0.31 else ground.unit)
+        if column.is_from_list and ground.in_degrees:
+            column = replace(column, label=column.label.removesuffix("z") + "2")
         origin += ", " + _origin("heights", (column,), unit)
     return replace(ground, positions=np.column_stack([ground.positions, heights]), origin=origin)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from mpscp_mzn.formats.contents import MEASURES
 from mpscp_mzn.formats.source import Hints, Source, listed, quoted
 from mpscp_mzn.formats.tables.headings import RANK_OF_ID_LIKE_ENDS, parse_heading
@@ -157,7 +159,19 @@ def _axes(
         cause = f"it is not clear which of {listed(header)} are positions. Give --x and --y, or"
     else:
         return complete[0]
-    raise source.error(f"{cause} --lat and --lon.", line)
+    cause += f" --lat and --lon{pair_in(header)}."
+    if not complete and free.keys() >= {"from", "to"}:
+        cause += " If the rows are links, they need a column such as rssi or distance."
+    elif not complete and free.keys() & {"rssi", "path_loss", "lqi"}:
+        cause += " If the rows are links, call the columns of their ends from and to."
+    raise source.error(cause, line)
+
+
+def pair_in(header: list[str]) -> str:
+    """The end of a sentence about --lat and --lon, if a field holds a pair that they could name."""
+    pairs = (name[:-2] for name in header if name.endswith(".0") and f"{name[:-2]}.1" in header)
+    pair = next((name for name in pairs if re.fullmatch(r"[\w.-]+", name)), None)
+    return f", as in --lat {pair}.0 --lon {pair}.1 or the other way round" if pair else ""
 
 
 def _only(source: Source, header: list[str], line: int | None, role: str, found: list[int]) -> int:

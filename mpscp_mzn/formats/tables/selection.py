@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from mpscp_mzn.base.spelling import likeness_of, look_of
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats.source import Condition, Source, listed, quoted
 from mpscp_mzn.formats.tables.columns import Nested, Row, fitted
-from mpscp_mzn.formats.tables.ids import look_of
-from mpscp_mzn.formats.tables.numbers import Exact, is_blank, readings
+from mpscp_mzn.formats.tables.numbers import NO_VALUES, Exact, is_blank, readings
 from mpscp_mzn.formats.tables.roles import by_name_or_number
 
 ORDERS: dict[str, Callable[..., bool]] = {
@@ -76,10 +76,22 @@ def _kept(
         asked = " and ".join(str(c) for each in list(by_column.values())[: last + 1] for c in each)
         found = listed(list(verdicts[column]), VALUES_SHOWN)
         raise source.error(f"no {what} is left by {asked}. {quoted(header[column])} has: {found}.")
+    for column, known in verdicts.items():
+        _note_near_misses(source, by_column[column], known)
     if what == "node":
         source.tally.nodes_left_out += left_out
     else:
         source.tally.rows_left_out += left_out
+
+
+def _note_near_misses(source: Source, conditions: list[Condition], kept: dict[str, bool]) -> None:
+    asked = {
+        likeness_of(each.value): each for each in conditions if each.sign == "=" and each.value
+    }
+    for cell in (cell for cell in kept if cell and not kept[cell]) if asked else ():
+        if condition := asked.get(likeness_of(cell)):
+            source.note(f"{condition} left out {quoted(cell)}, which is spelt almost the same.")
+            return
 
 
 def _meets(source: Source, conditions: list[Condition], cell: str, line: int) -> bool:
@@ -110,7 +122,7 @@ def _without_zeros(text: str) -> str:
 
 def _in_order(source: Source, condition: Condition, cell: str, line: int) -> bool:
     compare, value = ORDERS[condition.sign], condition.value
-    if is_blank(cell) or cell.lower() == "nan":
+    if cell.lower() in NO_VALUES:
         return False
     if DATE.match(value):
         if not DATE.match(cell):

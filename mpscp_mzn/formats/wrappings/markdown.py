@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from mpscp_mzn.formats.source import Source
 
@@ -12,7 +11,6 @@ COMMANDS = ("sh", "bash", "shell", "console", "zsh", "powershell", "python", "py
 
 
 def unfenced(source: Source) -> Source:
-    """Each line keeps its number."""
     text = source.text
     if "```" not in text and "~~~" not in text:
         return source
@@ -34,8 +32,7 @@ def unfenced(source: Source) -> Source:
     start, end = blocks[source.chosen([str(n) for n in range(1, len(blocks) + 1)], "fenced blocks")]
     if len(re.findall(r"\w+", text[:start] + text[end:])) > 1:
         source.note("Only the text inside the Markdown fence was read.")
-    inside = "\n" * text.count("\n", 0, start) + text[start:end]
-    return replace(source, data=inside.encode(), hints=replace(source.hints, encoding="utf-8"))
+    return source.excerpt(start, end)
 
 
 def _has_rows(block: str) -> bool:

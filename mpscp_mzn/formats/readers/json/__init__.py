@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from mpscp_mzn.formats.contents import Contents
@@ -32,6 +33,7 @@ WRAPPERS = (
     "topology",
 )
 NODE_LISTS = ("nodes", "devices", "vertices")
+LAST_EPSG_WKID = 32767
 Members = dict[str, Item]
 
 
@@ -43,10 +45,21 @@ def read(source: Source) -> Contents:
         return geojson.read_features(source, document)
     if isinstance(document, list):
         return read_items(source, document)
+    source = _in_stated_system(source, document)
     if tables := _tables(document):
         is_netjson = "type" in document and document["type"].value == "NetworkGraph"
         return _read_tables(source, tables, is_netjson=is_netjson)
     return read_items(source, _records_in(source, document))
+
+
+def _in_stated_system(source: Source, members: Members) -> Source:
+    """An ArcGIS server gives x and y, and says apart from them what they are."""
+    stated = members["spatialReference"].value if "spatialReference" in members else None
+    if source.hints.crs is not None or not isinstance(stated, dict):
+        return source
+    code = str(stated.get("latestWkid") or stated.get("wkid") or stated.get("wkt") or "")
+    crs = f"ESRI:{code}" if code.isdigit() and int(code) > LAST_EPSG_WKID else code
+    return replace(source, hints=replace(source.hints, crs=crs or None))
 
 
 def _tables(members: Members) -> dict[str, list[Item]]:

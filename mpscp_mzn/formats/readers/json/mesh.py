@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from mpscp_mzn.base.spelling import look_of
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.formats import meshes
 from mpscp_mzn.formats.contents import Contents, Links
@@ -14,8 +15,7 @@ from mpscp_mzn.formats.readers.json.records import Records
 from mpscp_mzn.formats.readers.json.stream import Item
 from mpscp_mzn.formats.source import Source
 from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.formats.tables.ids import look_of
-from mpscp_mzn.formats.tables.roles import has_positions, measures_in
+from mpscp_mzn.formats.tables.roles import has_positions, measures_in, pair_in
 
 KEYS_TRIED = 50
 
@@ -35,7 +35,10 @@ def read_mesh(source: Source, nodes: Records, items: list[Item], *, is_netjson: 
     if source.hints.use == "positions" or (is_placed and not meshes.uses_links(source, measures)):
         return nodes.read(source)
     if not measures and source.hints.measure is None:
-        cure = "Name the positions with --lat and --lon, give a table with --links, or a --measure."
+        cure = (
+            "Give a table with --links, or a --measure, or name the positions with --lat and "
+            f"--lon{pair_in(nodes.header)}."
+        )
         if has_metric:
             cure = "Their cost is a routing metric, which --measure power takes as the power."
         lacking = "" if is_placed else "the nodes have no positions, and "
@@ -76,7 +79,7 @@ def _key_in_ends(link: dict[str, Any], header: list[str]) -> str | None:
     """Zigbee2MQTT writes each end as an object, with some of the fields of its node."""
     ends = (v for name, v in link.items() if parse_heading(name).role == "from")
     end = next((end for end in ends if isinstance(end, dict)), {})
-    if any(parse_heading(f"source.{name}").role == "from" for name in end):
+    if any(parse_heading(f"source.{name}") == ("from", None, 0) for name in end):
         return None  # As source.id it is a column of ends already.
     return next((name for name in end if name in header), None)
 

@@ -6,13 +6,13 @@ import re
 from typing import Any
 
 from mpscp_mzn.formats.tables.columns import InList
+from mpscp_mzn.formats.tables.packed import PAIR_IN_TEXT
 
 POSITION_NAMES = ("pos", "position", "location", "coords", "coordinates")
 LAT_FIRST, LON_FIRST = (
     re.compile(rf"(?i){first}[a-z]*?[_ -]?{second}[a-z]*")
     for first, second in (("lat", "(lon|lng)"), ("(lon|lng)", "lat"))
 )
-PAIR_IN_TEXT = re.compile(r"\s*(-?\d{1,3}\.\d+)\s*[,;]\s*(-?\d{1,3}\.\d+)\s*")
 
 
 def found_at(value: Any, path: str) -> Any:
@@ -65,7 +65,8 @@ def _parts(path: str, name: str, value: object, *, deep: bool) -> dict[str, Any]
     parts = list(is_text.groups()) if is_text else value
     if not isinstance(parts, list) or len(parts) not in (2, 3):
         return None
-    if name.lower() in POSITION_NAMES:
+    # Text is copied from a web map, which has the latitude first, as often as not.
+    if name.lower() in POSITION_NAMES and not is_text:
         return {InList(f"{path}.{axis}"): part for axis, part in zip("xyz", parts, strict=False)}
     if not deep or not all(isinstance(part, str) for part in parts):
         return None

@@ -19,7 +19,7 @@ SPACE = re.compile(r"\s*")
 # In {"links": [{...}]} a record is three deep. Anything deeper is part of one.
 DEEPEST_RECORD = 3
 STRING = r'("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)'
-COMMENT = re.compile(STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)")
+COMMENT = re.compile(STRING + r"|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)")
 TRAILING_COMMA = re.compile(STRING + r"|,(?=\s*[\]}])")
 LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
