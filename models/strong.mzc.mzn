@@ -60,14 +60,20 @@ array[NODE] of set of NODE: joined =
 
 test linked(NODE: i, NODE: j) = part[i] = part[j] \/ j in joined[i] \/ i in joined[j];
 
-function set of NODE: spread(set of NODE: newest, set of NODE: others) =
-  let { set of NODE: met = {j | j in others where exists(i in newest)(linked(i,j))} }
-  in if card(met) = 0 then others else spread(met, others diff met) endif;
-set of NODE: cut_off = spread({1}, NODE diff {1});
+array[NODE] of set of NODE: linked_to = [{j | j in NODE diff {i} where linked(i,j)} | i in NODE];
 
-output [
-  if card(cut_off) = 0
-  then "CORRECT: all nodes are connected, at a total of \(sum(node_power)).\n"
-  else "INCORRECT: cut off from " ++ name[1] ++ ": " ++
-       join(", ", [name[i] | i in cut_off]) ++ "\n"
-  endif];
+function array[int] of string: fault(string: what, set of int: nodes) =
+  ["INCORRECT: " ++ what ++ ": " ++ join(", ", [name[i] | i in nodes]) ++ "\n"
+   | once in 1..1 where nodes != {}];
+
+function set of NODE: cut_off(set of NODE: newest, set of NODE: others) =
+  let { set of NODE: met = {j | i in newest, j in linked_to[i] intersect others} }
+  in if met = {} then others else cut_off(met, others diff met) endif;
+array[int] of string: connection_faults =
+  fault("cut off from " ++ name[1], cut_off({1}, NODE diff {1}));
+
+array[int] of string: faults = connection_faults;
+
+output faults ++ [
+  "CORRECT: all nodes are connected, at a total of \(sum(node_power)).\n"
+  | once in 1..1 where length(faults) = 0];

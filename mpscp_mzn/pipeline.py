@@ -12,20 +12,15 @@ from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.methods.best_so_far import Listener
 from mpscp_mzn.methods.branch_and_cut.steps import branch_and_cut, relax
-from mpscp_mzn.methods.minizinc.data import ModelData, paper_data, strong_data_of
+from mpscp_mzn.methods.minizinc.data import ModelData
+from mpscp_mzn.methods.minizinc.highest import with_least_highest
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
 from mpscp_mzn.methods.reduce.steps import reduce
-from mpscp_mzn.methods.work import Step, Work
+from mpscp_mzn.methods.work import Highest, Step, Work
 from mpscp_mzn.options.solving import WINDOW_SOLVER, SolveOptions
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Solution
-
-PRESOLVE: dict[str, list[Step]] = {
-    "reduce": [reduce],
-    "cuts": [reduce, relax],
-    "full": [reduce, branch_and_cut],
-}
 
 
 def run(
@@ -36,7 +31,17 @@ def run(
     start: SavedPlan | None = None,
 ) -> Solution:
     """`start` is a saved plan for this network, or for an earlier state of it."""
-    work = Work(network, options, clock, options.method_for(network, is_update=start is not None))
+
+    def run_under(options: SolveOptions, highest: Highest | None) -> Solution:
+        method = options.method_for(network, is_update=start is not None)
+        return _run(Work(network, options, clock, method, highest), on_progress, start)
+
+    if options.model.includes and options.minimizes_highest(network):
+        return with_least_highest(run_under, network, options, clock)
+    return run_under(options, None)
+
+
+def _run(work: Work, on_progress: Listener, start: SavedPlan | None) -> Solution:
     if start is not None:
         from mpscp_mzn.methods.local.refit import take_up
 
@@ -51,21 +56,27 @@ def run(
     return work.solution()
 
 
+def _presolve(work: Work) -> dict[str, list[Step]]:
+    """The steps of each level. What is `joining` takes over from a slow solver."""
+    first, second, third = reduce, relax, branch_and_cut
+    if work.rules is not None:
+        from mpscp_mzn.methods.with_rules import steps as with_rules
+
+        first, second, third = with_rules.reduce, with_rules.relax, with_rules.branch
+    return {"reduce": [first], "cuts": [first, second], "full": [first, third], "joining": [third]}
+
+
 def _exact_steps(work: Work) -> list[Step]:
     from mpscp_mzn.methods.minizinc.narrowing import on_the_narrowed
     from mpscp_mzn.methods.minizinc.steps import ask_solver, find_solver, try_the_plain_plan
 
-    options = work.options
-    if work.rules is not None:
-        from mpscp_mzn.methods.with_rules import steps as with_rules
-
-        return [with_rules.reduce, with_rules.relax, with_rules.branch]
-    before = PRESOLVE[options.level]
-    joining = [branch_and_cut] if options.presolve == "auto" and options.level == "cuts" else []
+    options, levels = work.options, _presolve(work)
+    before = levels[options.level]
+    joining = levels["joining"] if options.presolve == "auto" and options.level == "cuts" else []
     if options.model.includes:
         before = [partial(on_the_narrowed, steps=before), try_the_plain_plan]
         joining = joining and [partial(on_the_narrowed, steps=joining), try_the_plain_plan]
-    elif options.model.formulation == "paper" and options.level == "reduce":
+    elif options.model.formulation == "paper" and options.level == "reduce" and not work.rules:
         before = []
     return [find_solver, *before, partial(ask_solver, joined_by=joining)]
 
@@ -92,14 +103,9 @@ def _take(work: Work, steps: list[Step]) -> None:
 
 def model_data(network: Network, options: SolveOptions, clock: Clock) -> ModelData:
     """The data for a modeller. Nothing branches here, so the search is left to the model."""
-    from mpscp_mzn.methods.minizinc.lists import exported_lists
+    from mpscp_mzn.methods.minizinc.models import model_for_a_modeller
 
-    work = _prepared(network, options, clock)
-    if options.model.formulation == "strong":
-        return _in_time(strong_data_of(work))
-    if work.presolve == "reduce":
-        return paper_data(network, work.root, work.best.total)
-    return exported_lists(work)
+    return _in_time(model_for_a_modeller(_prepared(network, options, clock)))
 
 
 def relaxation_bound(network: Network, options: SolveOptions, clock: Clock) -> float:
@@ -113,10 +119,8 @@ def relaxation_bound(network: Network, options: SolveOptions, clock: Clock) -> f
 
 def _prepared(network: Network, options: SolveOptions, clock: Clock) -> Work:
     work = Work(network, options, clock)
-    if work.rules is not None:
-        raise InputError("The model does not hold the planning rules yet.")
-    if options.model.formulation == "strong" or work.presolve != "reduce":
-        _take(work, PRESOLVE["reduce" if work.presolve == "reduce" else "cuts"])
+    if options.model.formulation == "strong" or work.presolve != "reduce" or work.rules:
+        _take(work, _presolve(work)["reduce" if work.presolve == "reduce" else "cuts"])
     return work
 
 

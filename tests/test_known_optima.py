@@ -35,7 +35,11 @@ def test_strong_on_gecode(name):
 
 @pytest.mark.parametrize("family", ["clustered", "corridor", "grid", "outlier", "space", "stacked"])
 def test_hundred_nodes_of_other_families(family):
-    assert_proves(f"{family}-100-1.csv", threads=1)
+    name = f"{family}-100-1.csv"
+    assert_proves(name, solver="highs", threads=1)
+    by_default = mpscp_mzn.solve(mpscp_mzn.read(FOLDER / name))
+    assert by_default.proved_by == "built-in"
+    assert by_default.total_power == pytest.approx(OPTIMA[name], rel=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from itertools import compress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.checking.common_setting import common_setting
 from mpscp_mzn.checking.needed_links import cheapest_first
 from mpscp_mzn.checking.working_links import routes_at
-from mpscp_mzn.errors import SolverError
+from mpscp_mzn.errors import InfeasibleError, SolverError
 from mpscp_mzn.methods.best_so_far import BestSoFar, Listener
 from mpscp_mzn.methods.earlier import Earlier
 from mpscp_mzn.options.solving import SolveOptions
@@ -35,13 +35,28 @@ SOLVER_SHARE, SOLVER_SECONDS = 0.25, 15
 COMMON_SETTING_SECONDS = 1.5
 
 
+class Highest(NamedTuple):
+    """A cap on all nodes, as a setting and as the power that this costs."""
+
+    setting: float
+    power: float
+
+
 class Work:
     """What the steps of a run are given. It starts with a quick plan and bound."""
 
     def __init__(
-        self, network: Network, options: SolveOptions, clock: Clock, method: Method = "exact"
+        self,
+        network: Network,
+        options: SolveOptions,
+        clock: Clock,
+        method: Method = "exact",
+        highest: Highest | None = None,
     ) -> None:
-        """Raises InfeasibleError if the network falls apart, or no plan meets the rules."""
+        """Raises InfeasibleError if the network falls apart, or no plan meets the rules.
+
+        Under `--minimize max`, `highest` stands in for the lowest cap that meets the rules.
+        """
         self.options, self.clock, self.method = options, clock, method
         self.rules = rules = options.rules_in(network)
         self.root = options.root_in(network) if rules is None else rules.root
@@ -56,8 +71,10 @@ class Work:
         self.network = self.uncapped_network = network
         self.highest_power: float | None = None
         if is_highest_first:
-            self.network = network.capped_at(self.common.setting)
-            self.highest_power = self.common.power
+            highest = highest or Highest(self.common.setting, self.common.power)
+            if highest.setting < self.common.setting:
+                raise InfeasibleError("No plan keeps to so low a highest power.", ())
+            self.network, self.highest_power = network.capped_at(highest.setting), highest.power
         self.minimum_tree = tree[np.isfinite(self.network.power(tree, tree[:, ::-1])).all(axis=1)]
         """Of `network`. With several gateways it may be a forest."""
         self.best = self._first_plan_and_bound(tree)
@@ -65,6 +82,10 @@ class Work:
         self.presolve = options.level
         """The level that ran."""
         self.reserve = min(SOLVER_SHARE * clock.remaining, SOLVER_SECONDS)
+        """The seconds that the steps before the MiniZinc solver leave to it."""
+        if rules is not None and self.presolve == "full" and not options.model.includes:
+            # Under rules, what our own search cannot finish is too large for a solver's last turn.
+            self.reserve = 0
         self.is_overtaken: Stop = lambda: False
         """While a step runs beside the MiniZinc solver, this hears that solver out."""
         self.resources = ExitStack()

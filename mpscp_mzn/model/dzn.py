@@ -35,6 +35,8 @@ def _literal(value: object) -> str:
         return "[\n  " + ",\n  ".join(lines) + "\n]"
     if isinstance(value, set):
         return "{" + ", ".join(map(str, sorted(value))) + "}"
+    if isinstance(value, range):
+        return f"{value.start}..{value.stop - 1}"
     if isinstance(value, str):
         return f'"{value.translate(ESCAPES)}"'
     return repr(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Literal
 
@@ -36,6 +36,14 @@ class Shape:
 
     has_lists: bool = False
     """The paper formulation, trying only some powers and links."""
+    rules: tuple[str, ...] = ()
+    """The names of templates in `rules/`."""
+    is_trial: bool = False
+    """The lists hold one plan, which meets the rules but may break a modeller's constraints."""
+
+    @property
+    def has_routes(self) -> bool:
+        return "routes" in self.rules
 
 
 WHOLE = Shape()
@@ -59,38 +67,48 @@ def render_model(
     is_whole = dialect in ("sat", "cp")
     capped = not is_open_ended and dialect != "relaxed"
     real_domain = "0.0..1.000001 * resolution" if capped else "float"
-    return _template(f"{choice.formulation}.mzn.j2").render(
+    binary = "0.0..1.0" if dialect == "relaxed" else "0..1"
+    is_real = dialect in ("mip", "relaxed")
+    ruled = "ruled_" * shape.has_routes
+    return _template(f"{choice.formulation}/{ruled}model.mzn.j2").render(
+        _common(shape),
         cuts=cuts,
         dialect=dialect,
         from_points=from_points,
-        data_format=DATA_FORMAT,
         resolution=resolution(dialect),
         real_resolution=resolution("mip"),
         whole_resolution=resolution("cp"),
         headroom=HEADROOM,
         coarsest=COARSEST,
         allowance=EXPORTED_ALLOWANCE,
-        has_lists=shape.has_lists,
         is_open_ended=is_open_ended,
         is_editable=is_open_ended or bool(choice.includes),
         if_unedited="unedited /\\ " if is_open_ended else "",
         capped=capped,
         cost_type="int" if is_whole else "float",
         cost_domain="0..resolution" if is_whole else real_domain,
-        binary="0.0..1.0" if dialect == "relaxed" else "0..1",
+        binary=binary,
+        # Whole powers make the links whole enough, unless a modeller's constraint speaks of them.
+        share="0.0..1.0" if is_real and choice.formulation == "strong" else binary,
         # A modeller's constraint on the flow may take it to be whole.
-        real_flow=dialect in ("mip", "relaxed") and (shape.has_lists or not choice.includes),
+        real_flow=is_real and (shape.has_lists or shape.has_routes or not choice.includes),
         has_depths=dialect in ("cp", "portable"),
     )
 
 
 def render_probe() -> str:
-    return _template("probe.mzn.j2").render(data_format=DATA_FORMAT, has_lists=True)
+    return _template("paper/probe.mzn.j2").render(_common(Shape(has_lists=True)))
 
 
 def render_checker(formulation: str, shape: Shape = WHOLE) -> str:
-    template = _template(f"{formulation}.mzc.mzn.j2")
-    return template.render(data_format=DATA_FORMAT, has_lists=shape.has_lists)
+    is_paper = formulation == "paper"
+    ruled = "ruled_" * (shape.has_routes and not is_paper)
+    template = _template(f"{formulation}/{ruled}checker.mzn.j2")
+    return template.render(_common(shape), is_open_ended=is_paper)
+
+
+def _common(shape: Shape) -> dict[str, object]:
+    return {"data_format": DATA_FORMAT, "has_routes": shape.has_routes, **asdict(shape)}
 
 
 def _template(name: str) -> jinja2.Template:

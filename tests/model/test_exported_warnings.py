@@ -16,13 +16,6 @@ from tests.model.plain_minizinc import minizinc, proved_total
 from tests.support import run
 
 
-@pytest.fixture(scope="module")
-def solvers(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("solvers")
-    assert run("solvers", "--register", folder).returncode == 0
-    return folder
-
-
 def by_its_advice(folder, network, edit, presolve, **how):
     """The total once the model has no doubt left, and how often it gave advice."""
     options = ExportOptions(presolve=presolve)
@@ -33,7 +26,7 @@ def by_its_advice(folder, network, edit, presolve, **how):
         output = minizinc(folder, "all.mzn", **how)
         changes = dict(re.findall(r"% Set (\w+) to (\S+), and", output.split("total_power")[-1]))
         if "UNSATISFIABLE" in output:
-            text = text.replace("float: allowance = ", "float: allowance = 1000 * ")
+            text = re.sub(r"(float: allowance =) (.*);", r"\1 1000 * (\2);", text)
         elif not changes:
             return proved_total(output), advice
         for name, value in changes.items():
@@ -42,13 +35,13 @@ def by_its_advice(folder, network, edit, presolve, **how):
 
 
 @pytest.mark.parametrize("solver", ["gecode", "highs", "cbc"])
-def test_costs_that_span_20_powers_of_ten(solver, solvers, tmp_path):
+def test_costs_that_span_20_powers_of_ten(solver, registered_solvers, tmp_path):
     advised = 0
     for seed in range(len(solver), len(solver) + 3):
         network, costs = wide_network(seed)
         links = minimum_forest(network)[1:]
         edit = "".join("constraint forbid_link({}, {});".format(*link + 1) for link in links)
-        how = {"solver": solver, "solvers": solvers}
+        how = {"solver": solver, "solvers": registered_solvers}
         total, advice = by_its_advice(tmp_path, network, edit, "reduce", **how)
         assert total == pytest.approx(optimum(without(costs, *links)), rel=1e-6)
         advised += advice
@@ -75,10 +68,10 @@ def test_lists_that_are_too_short(family, tmp_path):
     assert total == pytest.approx(expected, rel=1e-6)
 
 
-def test_a_large_export_has_lists_and_still_runs_any_data(solvers, tmp_path):
+def test_a_large_export_has_lists_and_still_runs_any_data(registered_solvers, tmp_path):
     assert "--solver highs" in run("export", FOLDER / "uniform-100-2.csv", "-o", tmp_path).stdout
     files = "mpscp.mzn", "mpscp.mzc.mzn", "uniform-100-2.dzn"
-    output = minizinc(tmp_path, *files, solver="highs", solvers=solvers)
+    output = minizinc(tmp_path, *files, solver="highs", solvers=registered_solvers)
     assert proved_total(output) == pytest.approx(OPTIMA["uniform-100-2.csv"], rel=1e-9)
     assert "% CORRECT" in output
     assert "may not be the best" not in output

@@ -10,6 +10,7 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.base.stopping import Stop, Stopped, until
+from mpscp_mzn.errors import InputError
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
 from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
@@ -21,6 +22,15 @@ from mpscp_mzn.problem.network import Network
 # Writing out more than this would take longer than the solver has.
 MOST_LINKS_IN_A_MODEL = 50_000
 FAR_BETTER = 0.9
+STRONG_HEADING = (
+    "Data for the strong formulation. Powers are in the network's own units.\n"
+    "It is reduced for the unchanged problem: with an added constraint, the best\n"
+    "plan may need a link that is not here."
+)
+
+
+class ModelTooLargeError(InputError):
+    """`solve` goes on without the solver. A command that is to write the model cannot."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +43,6 @@ class ModelData:
     dropped_bound: float = math.inf
     """No plan that the data leaves out costs less than this."""
     shape: Shape = WHOLE
-    is_trial: bool = False
-    """True if it need not hold the best plan so far, or any plan."""
     is_settled: bool = False
     """True if nothing is left to decide, so that a solver's proof would be no credit to it."""
 
@@ -70,8 +78,7 @@ def strong_data_of(work: Work) -> ModelData | None:
     if tightening is None or clock.remaining == 0:
         return None
     if len(tightening.reduced.links) > MOST_LINKS_IN_A_MODEL:
-        best.note("Presolve left too many links for the solver. Raise --time-limit.")
-        return None
+        raise ModelTooLargeError("Presolve left too many links for the solver. Raise --time-limit.")
     try:
         with best.presolving():
             return strong_data(
@@ -86,7 +93,7 @@ def paper_data(
 ) -> ModelData:
     nodes = np.arange(len(network))
     power = network.power(nodes[:, None], nodes)
-    values = _nodes(network) | {
+    values = node_values(network) | {
         "root": root + 1,
         "known_total": known_total,
         "power": np.where(np.isinf(power), -1, power),
@@ -112,7 +119,7 @@ def strong_data(
     if has_far_better_plan:
         known_excess = max(0.0, known_total - reduced.base)
     start_levels, start_arcs = map(np.flatnonzero, layout.values_of(reduced.planned))
-    values = _nodes(network) | {
+    values = node_values(network) | {
         "floor_power": reduced.floors,
         "fixed_ends": reduced.fixed.ravel() + 1,
         "known_excess": known_excess,
@@ -133,12 +140,7 @@ def strong_data(
         "start_levels": _from_one(start_levels),
         "start_arcs": _from_one(start_arcs),
     }
-    heading = (
-        "Data for the strong formulation. Powers are in the network's own units.\n"
-        "It is reduced for the unchanged problem: with an added constraint, the best\n"
-        "plan may need a link that is not here."
-    )
-    dzn, is_settled = to_dzn(heading, values), reduced.part_count == 1
+    dzn, is_settled = to_dzn(STRONG_HEADING, values), reduced.part_count == 1
     return ModelData(
         dzn, reduced.base, known_excess, tightened.dropped_bound, is_settled=is_settled
     )
@@ -149,7 +151,7 @@ def links_from(link_ends: Sequence[int]) -> Ints:
     return np.array(link_ends, dtype=np.intp).reshape(-1, 2) - 1
 
 
-def _nodes(network: Network) -> dict[str, object]:
+def node_values(network: Network) -> dict[str, object]:
     return {"data_format": DATA_FORMAT, "n": len(network), "name": network.ids}
 
 

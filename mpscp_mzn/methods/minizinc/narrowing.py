@@ -48,8 +48,11 @@ def narrowed(work: Work) -> Narrowed:
         if fixed := work.shared(solver_of).probe(data, work.clock):
             costs, usable = _with_fixed(costs, fixed)
     options = replace(work.options, include=(), formulation=None, cuts=None, gap=0, on_plan=None)
+    # The costs already keep to the lowest highest power.
+    options = replace(options, minimize=None)
+    network = replace(Network.from_costs(usable, ids=work.network.ids), roles=work.network.roles)
     try:
-        plain = Work(Network.from_costs(usable, ids=work.network.ids), options, work.clock)
+        plain = Work(network, options, work.clock)
     except InfeasibleError as error:
         raise no_plan_error(work.options, error.cut_off) from None
     plain.presolve = work.presolve

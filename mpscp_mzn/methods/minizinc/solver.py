@@ -192,7 +192,7 @@ class MiniZincSolver:
             case Bounded(objective, is_final):
                 self._weigh_bound(data.total_for(objective, self._dialect), best, data)
                 return is_final
-            case Unsatisfiable() if data.is_trial or not best.has_plan:
+            case Unsatisfiable() if data.shape.is_trial or not best.has_plan:
                 if math.isinf(data.dropped_bound):
                     raise no_plan_error(self._options)
                 best.offer_bound(data.dropped_bound, "solver")
@@ -206,7 +206,7 @@ class MiniZincSolver:
         return False
 
     def _weigh_bound(self, bound: float, best: BestSoFar, data: ModelData) -> None:
-        if data.is_trial or not data.is_fine_enough_for(bound):
+        if data.shape.is_trial or not data.is_fine_enough_for(bound):
             return
         # A bound above a checked plan is passed on whole, so that it is caught.
         if bound <= best.total * HONEST_BOUND:

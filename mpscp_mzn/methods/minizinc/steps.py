@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from mpscp_mzn.methods.minizinc.data import ModelTooLargeError
 from mpscp_mzn.methods.minizinc.lists import trial
 from mpscp_mzn.methods.minizinc.models import models_for
 from mpscp_mzn.methods.minizinc.narrowing import narrowed
@@ -34,11 +35,14 @@ def ask_solver(work: Work, joined_by: Sequence[Step] = ()) -> None:
         return
     best.enter("presolve")
     patience = _Patience(work, joined_by)
-    for data in models_for(work):
-        if best.finished or not work.shared(solver_of).solve(best, data, patience.meanwhile):
-            break
-        if best.is_optimal or best.in_doubt or best.finished:
-            break
+    try:
+        for data in models_for(work):
+            if best.finished or not work.shared(solver_of).solve(best, data, patience.meanwhile):
+                break
+            if best.is_optimal or best.in_doubt or best.finished:
+                break
+    except ModelTooLargeError as error:
+        best.note(str(error))
     if not (best.is_optimal or best.in_doubt or best.finished):
         patience.join_in(hear=lambda: None)
 

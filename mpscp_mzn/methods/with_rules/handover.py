@@ -48,6 +48,7 @@ class Left:
 class Priced:
     """True for every plan that meets the rules, however dear or wasteful."""
 
+    bound: float
     least: Floats
     """No plan costs less than `least[i, j]` if node i has the power to reach node j."""
     floors: Floats
@@ -110,7 +111,8 @@ def priced_by(search: Search) -> Priced:
         # A power between two rungs serves as the lower one, and the rest of it is waste.
         wasteful = at_rung[node, rungs] + (powers[reached] - ladder.power[node, rungs])
         powers[reached] = np.minimum(wasteful, onwards[node, rungs + 1])
-    return Priced(least, floors, _rows(ladder, search.binding, floors, np.full(len(least), np.inf)))
+    rows = _rows(ladder, search.binding, floors, np.full(len(least), np.inf))
+    return Priced(search.bound, least, floors, rows)
 
 
 def _rows(ladder: Ladder, cuts: list[Cut], floors: Floats, tops: Floats) -> list[Row]:
