@@ -20,7 +20,6 @@ from mpscp_mzn.study.report.table import Table
 SIZES = (10, 20, 40, 60, 100, 200, 300, 500, 1000)
 RIVAL_UP_TO, PAPER_UP_TO = 200, 40
 PAPER = ("--formulation=paper", "--solver=highs")
-SOLVERS = ("gecode", "cbc", "highs", "ortools")
 REAL = ("rennes.csv", "a280.tsp", "pcb442.tsp", "pr1002.tsp")
 STAGES = ("presolve", "flatten", "solve")
 START_UP_RUNS = 21
@@ -75,17 +74,6 @@ def campuses(nodes: int, buildings: int) -> list[Timed]:
             np.savetxt(file, rng.normal(centres, 10), "%.2f", ",", header="x,y", comments="")
             runs.append(typical(file))
     return runs
-
-
-def by_solver() -> Table:
-    rows = []
-    for nodes in (40, 100, 200):
-        each = [
-            [typical(f, f"--solver={name}") for f in files("uniform", nodes)] for name in SOLVERS
-        ]
-        require_agreement(*each)
-        rows.append([str(nodes), *(f"{seconds_of(r):.1f} ({proved_of(r)})" for r in each)])
-    return Table("Seconds with each solver, summed (files proved)", ["Nodes", *SOLVERS], rows)
 
 
 def start_up() -> Table:
@@ -154,7 +142,7 @@ def main(
         work[f"campus-{nodes}, {buildings} buildings"] = campuses(nodes, buildings)
     if real is not None:
         work |= {name: [typical(real / name)] for name in REAL}
-    show(against_the_rival(methods), by_stage(work), by_solver(), start_up())
+    show(against_the_rival(methods), by_stage(work), start_up())
     if plot is not None:
         draw(methods, plot)
 

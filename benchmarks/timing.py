@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,17 @@ class Timed:
 
 def files(family: str, nodes: int) -> list[Path]:
     return sorted(GENERATED.glob(f"{family}-{nodes}-*.csv"))
+
+
+def generated(folder: Path, nodes: int, seed: int) -> Path:
+    file = folder / f"uniform-{nodes}-{seed}.csv"
+    file.write_text(output_of("generate", f"--nodes={nodes}", f"--seed={seed}"))
+    return file
+
+
+def output_of(*arguments: object) -> str:
+    command = [sys.executable, "-m", "mpscp_mzn", *map(str, arguments)]
+    return subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
 
 
 def timed(file: Path, *options: str, command: Sequence[str] = SOLVE) -> Timed:

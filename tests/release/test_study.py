@@ -48,7 +48,6 @@ def test_it_is_reported_with_every_saved_figure(tmp_path):
 
 @pytest.mark.parametrize("finished", [2, 1], ids=["finished", "half-finished"])
 def test_the_same_command_completes_it_and_loses_nothing(finished, tmp_path):
-    """Other software repeats the runs, so nothing here says that they are reused."""
     study = copy_of_study(tmp_path)
     for key in read_json(study / "study.json")["runs"][finished:]:
         (file,) = study.glob(f"runs/{key}-*.json")

@@ -59,6 +59,8 @@ def ruled_strong_data_of(work: Work) -> ModelData | None:
         return None
     with work.best.presolving():
         rest = left(work, with_margin=work.presolve != "full")
+    base = math.fsum(rest.floors)
+    work.best.offer_bound(min(base, rest.dropped_bound), "presolve")
     check_size(work, rest.links.size)
     order = np.lexsort((rest.powers.ravel(), rest.links.ravel()))
     tail, head = rest.links.ravel()[order], rest.links[:, ::-1].ravel()[order]
@@ -79,7 +81,6 @@ def ruled_strong_data_of(work: Work) -> ModelData | None:
         for row in rest.rows
     ]
     sizes = np.array([row.weights.sum() for row in rest.rows], dtype=int)
-    base = math.fsum(rest.floors)
     known_excess = math.fsum(np.maximum(rest.known - rest.floors, 0))
     values = node_values(work.network) | {
         "root": work.root + 1,

@@ -78,6 +78,13 @@ def test_a_gateway_that_is_out_of_everyones_reach():
     enumerated.assert_optimal(solution, costs, {"gateway": [0, 2]})
 
 
+def test_floors_that_leave_the_solver_nothing_to_decide_are_a_proof():
+    network, costs, rules = ruled_network("caps", seed=1071, count=5)
+    solution = mpscp_mzn.solve(network, presolve="reduce", **keywords(network, rules))
+    enumerated.assert_optimal(solution, costs, rules)
+    assert solution.proved_by == "built-in"
+
+
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 def test_the_relaxation_bounds_the_plans_that_meet_the_rules(formulation):
     network, costs = small_network("uniform", seed=2, count=6)
