@@ -210,7 +210,9 @@ def peak_bytes(path: Path, options: dict[str, Any]) -> int:
 
 def main(
     rounds: Annotated[int, typer.Option(min=1, help="The times are their mean.")] = 2,
-    only: Annotated[str, typer.Option(help="Only the formats whose name holds this.")] = "",
+    only: Annotated[
+        list[str] | None, typer.Option(help="Only the formats whose name holds this. May repeat.")
+    ] = None,
 ) -> None:
     """Print a Markdown table of reading times and memory."""
     print(machine()["hardware"], end="\n\n")
@@ -218,7 +220,7 @@ def main(
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         paths = {count: Path(folder, str(count)) for count in SIZES}
-        for name in (name for name in WRITERS if only.lower() in name.lower()):
+        for name in (n for n in WRITERS if any(part.lower() in n.lower() for part in only or [""])):
             options = OPTIONS.get(name, {})
             for count, path in paths.items():
                 WRITERS[name](path, random_rows(count))

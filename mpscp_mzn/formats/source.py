@@ -129,6 +129,8 @@ class Source:
         return text
 
     def lines(self) -> Iterator[tuple[int, str]]:
+        # Blank ones count, or a small archive of them would take minutes.
+        self.check(self.text.count("\n"), limits.LINES)
         for number, match in enumerate(re.finditer(r"[^\n]*\n|[^\n]+", self.text), 1):
             if match.end() - match.start() > limits.LINE_LENGTH.most:
                 raise self.error(limits.LINE_LENGTH.complaint, number)

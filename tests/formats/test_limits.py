@@ -1,6 +1,7 @@
 """Each limit at its real size."""
 
 import gc
+import gzip
 import io
 import signal
 import sys
@@ -57,6 +58,7 @@ TOO_MUCH = {
         ),
         TOO_MANY_LINKS,
     ),
+    "blank lines": (lambda: gzip.compress(b"x,y" + b"\n" * 12_000_001), "12,000,000 lines"),
     "one line": (lambda: "x,y\n" + "1" * 1_000_001, "line 2: there are more than 1,000,000 char"),
 }
 
@@ -183,3 +185,25 @@ def test_an_interruption_that_openpyxl_disguises_is_not_called_damage(monkeypatc
     monkeypatch.setattr("openpyxl.load_workbook", lambda *_, **__: _convert(Interrupted, 1))
     with pytest.raises(Stop):
         load(data)
+
+
+@pytest.mark.parametrize("member", ["doc.kml", "masts.shp", "masts.gpkg", "nodes.csv"])
+def test_any_archive_past_200_mb_is_refused_without_unpacking(member):
+    stream = io.BytesIO()
+    with (
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open(member, "w") as part,
+    ):
+        for _ in range(201):
+            part.write(bytes(1_000_000))
+
+    def refuse():
+        assert "bytes once unpacked" in refusal(gzip.compress(stream.getvalue()))
+
+    assert peak_memory(refuse) < 2e7
+
+
+@pytest.mark.parametrize("nested", [nested_json, nested_xml])
+def test_nesting_is_limited_after_unpacking(nested):
+    for packed in gzip.compress(nested(101).encode()), zipped({"network": nested(101)}):
+        assert TOO_DEEP in refusal(packed)

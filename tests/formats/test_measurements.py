@@ -6,6 +6,8 @@ import math
 import pytest
 
 from mpscp_mzn import InputError, read, solve
+from mpscp_mzn.formats.plans import save_plan
+from mpscp_mzn.views.plot import save_plot
 from tests.formats.reading import SAMPLES, load, notes, refusal, sample, settings, workbook
 
 # With these a setting in dBm is the loss less 100.
@@ -176,3 +178,14 @@ def test_positions_that_come_with_links_change_no_cost(method):
     alone = load(sample("survey.csv"), **RSSI)
     totals = [solve(each, method=method, time_limit=20).total_power for each in (joined, alone)]
     assert totals[0] == pytest.approx(totals[1])
+
+
+@pytest.mark.parametrize("header", ["id,x,y", "id,lat,lon"])
+def test_a_plan_from_links_is_drawn_and_saved_at_its_positions(header, tmp_path):
+    places = "".join(f"\n{node},45.{node},7.{node * node}" for node in range(1, 6))
+    plan = solve(load(header + places, links=SAMPLES / "survey.csv", **RSSI))
+    save_plot(plan, tmp_path / "plan.svg")
+    assert "Range" not in (tmp_path / "plan.svg").read_text()
+    for name in "plan.geojson", "plan.graphml":
+        save_plan(plan, tmp_path / name)
+        assert "7.25" in (tmp_path / name).read_text()

@@ -165,9 +165,10 @@ def _as_measure(source: Source, values: Floats, kind: str) -> Floats:
             raise source.error("--lqi-dbm is for a table of link qualities, and this is not one.")
         return values
     if source.hints.lqi_dbm is None:
+        also = "" if source.hints.has_budget else " Also give --sensitivity and --measured-at."
         raise source.error(
             "each radio has its own scale of link quality. Give the dBm that 0 and 255 stand for, "
-            "from its data sheet, as in --lqi-dbm=-100,-15."
+            f"from its data sheet, as in --lqi-dbm=-100,-15.{also}"
         )
     low, high = source.hints.lqi_dbm
     return low + (high - low) * values / BEST_LQI

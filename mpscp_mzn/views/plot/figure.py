@@ -58,6 +58,7 @@ def draw(solution: Solution, *, viewer_has_fonts: bool = False) -> Figure:
     page = lay_out(views_of(solution), solution.tree)
     colours = add_colour_bar(page.colour_bar, solution)
     circles = count <= MOST_WITH_CIRCLES and page.panels[0].view.range_scale is not None
+    circles = circles and solution.ranges is not None
     for panel in page.panels:
         if circles:
             _draw_ranges(panel.axes, panel.view, solution)
