@@ -19,7 +19,11 @@ from mpscp_mzn.problem.spanning import powers_for
 
 class Incumbent:
     def __init__(
-        self, network: Network, demands: Demands, stop: Stop, on_plan: Callable[[Floats], object]
+        self,
+        network: Network,
+        demands: Demands,
+        stop: Stop,
+        on_plan: Callable[[Floats], object] = lambda powers: None,
     ) -> None:
         """Full power must meet the rules. Methods raise Stopped once `stop` says so."""
         self.network, self.demands, self._on_plan = network, demands, on_plan
@@ -51,8 +55,16 @@ class Incumbent:
 
     def complete(self, start: Floats) -> Floats:
         """Repair and trim these powers, and keep them if they are the best."""
-        self.take(powers := plans.completed(self.draft, start, self.floors))
+        powers = plans.completed(self.draft, start, self.floors)
+        # A false plan would end the search early, and without a proof.
+        assert powers.sum() >= self.total or plans.holds(self.draft), "a repair broke a rule"
+        self.take(powers)
         return powers
+
+    def take_from(self, other: Incumbent) -> None:
+        """Repair its plan, which is for the same network under other rules."""
+        self.draft.list_links(other.draft.links)
+        self.complete(other.powers)
 
     def improve(self, powers: Floats, tries: int) -> None:
         for better in plans.improvements(self.draft, powers, self.floors, tries):

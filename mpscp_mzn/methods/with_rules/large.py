@@ -70,7 +70,7 @@ def solve_tile(draft: Draft, tile: Ints, stop: Stop) -> tuple[float, Floats]:
         origins=gateways,
         max_hops=None,
     )
-    best = Incumbent(Network.from_costs(costs), own_demands, stop, lambda powers: None)
+    best = Incumbent(Network.from_costs(costs), own_demands, stop)
     best.complete(best.floors)
     bounds = [0.0]
     with suppress(Stopped):

@@ -1,27 +1,44 @@
-"""The two ways to a proof under rules. Each can relax, branch, and say what is left."""
+"""The ways to a proof under rules. Each can relax, branch, and say what is left."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
-from mpscp_mzn.base.stopping import Stop
+from mpscp_mzn.base.stopping import Stop, Stopped
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightening
 from mpscp_mzn.methods.reduce.candidates import NEAR_TIE, centre_of, merge_near_ties
 from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
 from mpscp_mzn.methods.with_rules.branching import Branching
 from mpscp_mzn.methods.with_rules.handover import Left, left_by, left_of_tree
 from mpscp_mzn.methods.with_rules.incumbent import Incumbent
-from mpscp_mzn.methods.with_rules.search import Search
+from mpscp_mzn.methods.with_rules.search import SAME_TOTAL, Search
+
+# A hop limit is loose if it makes the best plan no more than this many times dearer.
+LOOSE_LIMIT = 1.3
 
 OnBound = Callable[[float], object]
 
 
-def prover_for(best: Incumbent, stop: Stop, on_bound: OnBound) -> TreeProver | CutProver:
-    """`best` must have a plan. It gets the better ones that the prover finds."""
-    return (TreeProver if best.demands.is_tree else CutProver)(best, stop, on_bound)
+class Prover(Protocol):
+    """It hands better plans to its Incumbent. Once stopped, it may be called again."""
+
+    def relax(self) -> None: ...
+
+    def branch(self) -> None: ...
+
+    def left(self, with_margin: bool) -> Left: ...
+
+
+def prover_for(best: Incumbent, stop: Stop, on_bound: OnBound) -> Prover:
+    """`best` must have a plan."""
+    if best.demands.is_tree:
+        return TreeProver(best, stop, on_bound)
+    return (CutProver if best.demands.max_hops is None else HopProver)(best, stop, on_bound)
 
 
 class CutProver:
@@ -44,6 +61,46 @@ class CutProver:
 
     def left(self, with_margin: bool) -> Left:
         return left_by(self.search, with_margin)
+
+
+class HopProver(CutProver):
+    """The looser a hop limit, the slower its cuts are. So begin as if there were no limit.
+
+    Those bounds hold with it too, and those plans need little repair.
+    """
+
+    def __init__(self, best: Incumbent, stop: Stop, on_bound: OnBound) -> None:
+        super().__init__(best, stop, on_bound)
+        self._unlimited = Incumbent(best.network, replace(best.demands, max_hops=None), stop)
+        self._first: Prover | None = None
+        self._worth_while_below = LOOSE_LIMIT
+
+    def relax(self) -> None:
+        self._without_the_limit(lambda prover: prover.relax(), LOOSE_LIMIT)
+        super().relax()
+
+    def branch(self) -> None:
+        self._without_the_limit(lambda prover: prover.relax(), LOOSE_LIMIT)
+        self._without_the_limit(lambda prover: prover.branch(), SAME_TOTAL)
+        super().branch()
+
+    def _without_the_limit(self, step: Callable[[Prover], None], worth_while_below: float) -> None:
+        """For as long as the limit makes the best plan at most that many times dearer."""
+        search, unlimited = self.search, self._unlimited
+        self._worth_while_below = worth_while_below
+        if self._first is None:
+            unlimited.complete(unlimited.floors)
+            unlimited.take_from(search.best)
+            self._first = prover_for(unlimited, self._is_in_vain, search.raise_bound)
+        if not self._is_in_vain():
+            with suppress(Stopped):
+                step(self._first)
+            search.best.take_from(unlimited)
+
+    def _is_in_vain(self) -> bool:
+        search = self.search
+        is_tight = search.best.total > self._worth_while_below * self._unlimited.total
+        return is_tight or search.bound >= search.cutoff or search.stop()
 
 
 class TreeProver:

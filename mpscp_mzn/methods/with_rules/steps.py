@@ -15,7 +15,7 @@ from mpscp_mzn.methods.with_rules import large, plans
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.handover import Left, Priced, priced_by
 from mpscp_mzn.methods.with_rules.incumbent import Incumbent
-from mpscp_mzn.methods.with_rules.provers import CutProver, TreeProver, prover_for
+from mpscp_mzn.methods.with_rules.provers import Prover, prover_for
 from mpscp_mzn.methods.with_rules.search import Search
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.problem.rules import Rules
@@ -111,7 +111,7 @@ class _Run:
         self.is_stopped: Stop = lambda: False
         self.offers_plans = True
         self.best = Incumbent(work.network, Demands.of(_rules_of(work)), self.stop, self._offer)
-        self._prover: TreeProver | CutProver | None = None
+        self._prover: Prover | None = None
         self._start: Floats | None = self.best.floors
 
     def stop(self) -> bool:
@@ -140,7 +140,7 @@ class _Run:
         best.improve(self.planned().powers, min(tries, TRIES_TIMES_NODES // len(best.floors)))
 
     @property
-    def prover(self) -> TreeProver | CutProver:
+    def prover(self) -> Prover:
         best = self.planned()
         self._prover = self._prover or prover_for(best, self.stop, self.offer_bound)
         return self._prover

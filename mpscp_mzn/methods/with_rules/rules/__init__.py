@@ -1,4 +1,4 @@
-"""The rules. Each is a module with the functions of `Rule`, and one entry in `RULES`."""
+"""The rules. Each is a module or folder with the functions of `Rule`, and one entry in `RULES`."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ from mpscp_mzn.methods.with_rules.cuts import Cut
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft, Graph, Guard
 from mpscp_mzn.methods.with_rules.ladder import Point
-from mpscp_mzn.methods.with_rules.rules import hops, neighbours, routes, spare_routes
+from mpscp_mzn.methods.with_rules.rules import hops, neighbours
+from mpscp_mzn.methods.with_rules.rules.routes import one, two
 
 
 class Rule(Protocol):
     def applies(self, demands: Demands) -> bool: ...
 
-    def holds(self, draft: Draft) -> bool: ...
+    def holds(self, draft: Draft) -> bool:
+        """Over the listed links that work."""
 
     def repair(self, draft: Draft) -> None:
         """Raise powers until the rule holds."""
@@ -27,7 +29,7 @@ class Rule(Protocol):
         """Rows that every plan keeps, and that the point breaks."""
 
 
-RULES: tuple[Rule, ...] = (neighbours, routes, spare_routes, hops)
+RULES: tuple[Rule, ...] = (neighbours, one, two, hops)
 """From local to far-reaching. Guards are asked in this order, and repairs run in reverse."""
 
 

@@ -8,8 +8,8 @@ from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft
-from mpscp_mzn.methods.with_rules.rules.detours import guard
-from mpscp_mzn.methods.with_rules.rules.route_cuts import cuts
+from mpscp_mzn.methods.with_rules.rules.routes.detours import guard
+from mpscp_mzn.methods.with_rules.rules.routes.flow_cuts import cuts
 
 __all__ = ["applies", "cuts", "guard", "holds", "repair"]
 

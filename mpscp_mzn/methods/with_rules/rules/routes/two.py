@@ -9,9 +9,9 @@ from mpscp_mzn.base.stopping import until
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft
-from mpscp_mzn.methods.with_rules.rules import routes
-from mpscp_mzn.methods.with_rules.rules.detours import guard
-from mpscp_mzn.methods.with_rules.rules.route_cuts import cuts
+from mpscp_mzn.methods.with_rules.rules.routes import one as one_route
+from mpscp_mzn.methods.with_rules.rules.routes.detours import guard
+from mpscp_mzn.methods.with_rules.rules.routes.flow_cuts import cuts
 
 __all__ = ["applies", "cuts", "guard", "holds", "repair"]
 
@@ -25,8 +25,8 @@ def applies(demands: Demands) -> bool:
 def holds(draft: Draft) -> bool:
     ordered = draft.among_relays()
     ordered = ordered[draft.working()[ordered]]
-    tree = routes.forest(draft, ordered)
-    if not routes.spans(draft, tree):
+    tree = one_route.forest(draft, ordered)
+    if not one_route.spans(draft, tree):
         return False
     blocks = _Blocks(draft, tree)
     blocks.close_cycles(ordered)
@@ -35,8 +35,8 @@ def holds(draft: Draft) -> bool:
 
 def repair(draft: Draft) -> None:
     """Take a tree, and then the cheapest links whose cycles protect more of it."""
-    routes.repair(draft)
-    blocks = _Blocks(draft, routes.forest(draft, draft.among_relays()))
+    one_route.repair(draft)
+    blocks = _Blocks(draft, one_route.forest(draft, draft.among_relays()))
     while True:
         draft.buy(blocks.close_cycles(draft.among_relays()))
         if blocks.is_whole:

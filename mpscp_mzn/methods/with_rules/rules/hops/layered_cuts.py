@@ -11,7 +11,7 @@ from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.with_rules.cuts import VIOLATION, ZERO, Cut, crossing_cut
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.ladder import Point
-from mpscp_mzn.methods.with_rules.rules import hop_ascent
+from mpscp_mzn.methods.with_rules.rules.hops.ascent import cuts_by_ascent
 
 # scipy's flows are whole numbers.
 ONE = 1 << 24
@@ -31,7 +31,7 @@ def cuts(point: Point, stop: Stop) -> list[Cut]:
     if len(point.share) == 1:
         return _jump_cuts(point, usable)
     if point.surplus is not None:
-        return hop_ascent.cuts(point, point.surplus, stop)
+        return cuts_by_ascent(point, point.surplus, stop)
     return _parent_cuts(point, usable) + _route_cuts(point, usable, stop)
 
 

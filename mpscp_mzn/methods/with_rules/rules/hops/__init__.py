@@ -10,7 +10,7 @@ from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.base.stopping import until
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft, Graph, Guard, NoPlanError
-from mpscp_mzn.methods.with_rules.rules.hop_cuts import cuts, depths
+from mpscp_mzn.methods.with_rules.rules.hops.layered_cuts import cuts, depths
 
 __all__ = ["applies", "cuts", "guard", "holds", "repair"]
 

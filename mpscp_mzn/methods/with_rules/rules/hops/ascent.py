@@ -21,7 +21,7 @@ FIRST_STEP, SHRINKING, LAST_STEP = 0.1, 3, 1e-7
 PLACES_TRIED = 3
 
 
-def cuts(point: Point, surplus: Floats, stop: Stop) -> list[Cut]:
+def cuts_by_ascent(point: Point, surplus: Floats, stop: Stop) -> list[Cut]:
     routes = _Routes(point, surplus)
     dearest = routes.onwards(routes.room)[:, :, 0].min(axis=0).max()
     step = FIRST_STEP * dearest

@@ -1,0 +1,1 @@
+"""Routes between relays: `one` is always needed, and `two` under --survive."""
