@@ -16,7 +16,7 @@ from mpscp_mzn.methods.with_rules.search import Search, Space
 WHOLE = 1e-6
 # After this many rounds of cuts in one branch, split it.
 CUT_ROUNDS = 4
-SPLITS_TRIED = 6
+SPLITS_TRIED, SPLITS_TRIED_WITH_DEPTHS = 6, 2
 BRANCHES_PER_ROUNDING = 10
 
 Split = tuple[int, Bools]
@@ -76,7 +76,7 @@ class Branching:
             if (bound := max(bound, prices.bound)) >= search.cutoff:
                 return bound, space, None
             # Cuts stay for other branches, so they must hold on all links.
-            point = search.point(whole)
+            point = search.point(space, whole)
             is_whole = not _doubt(point.value[0]).any()
             space = Space(
                 space.allowed & (prices.bound + prices.surplus < search.cutoff),
@@ -85,8 +85,8 @@ class Branching:
             rounds += 1
             if (rounds > CUT_ROUNDS and not is_whole) or not search.add_cuts(point):
                 break
-        if is_whole or self.nodes % BRANCHES_PER_ROUNDING == 0:
-            search.round(point, 0.5)
+        if is_whole or search.has_depths or self.nodes % BRANCHES_PER_ROUNDING == 0:
+            search.round(point)
         return bound, space, point if bound < search.cutoff else None
 
     def _halves(self, space: Space, point: Point) -> list[tuple[float, Bools]]:
@@ -123,21 +123,23 @@ def _doubt(value: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _likely_splits(point: Point, depths: int) -> list[Split]:
     """At the rungs, or else the depths, with the most power in doubt."""
-    ladder, share = point.ladder, point.share[0]
-    power = np.where(share > 0, ladder.power, 0)
-    below = np.maximum.accumulate(np.roll(power, 1, axis=1) * (np.arange(ladder.width) > 0), axis=1)
-    at_stake = _doubt(point.value[0]) * (power - below) * (share > 0)
+    ladder, share, above = point.ladder, point.share[0], point.value[0]
+    paid = share * np.where(share > 0, ladder.power, 0)
+    paid_above = paid[:, ::-1].cumsum(axis=1)[:, ::-1]
+    # What the upper states pay beyond the node's mean, which a split takes from one half.
+    at_stake = (paid_above - above * paid_above[:, :1]) * (_doubt(above) > 0) * (share > 0)
     scored = []
     for node in np.argsort(-at_stake.max(axis=1))[:SPLITS_TRIED].tolist():
         rung = int(at_stake[node].argmax())
         scored.append((at_stake[node, rung], node, np.arange(ladder.width)[None] >= rung))
     if depths > 1:
-        paid = (share * power).sum(axis=1)
-        at_stake = _doubt(point.value[1:, :, 0].cumsum(axis=0)) * paid
-        for node in np.argsort(-at_stake.max(axis=0))[: SPLITS_TRIED // 2].tolist():
+        at_stake = _doubt(point.value[1:, :, 0].cumsum(axis=0)) * paid_above[:, 0]
+        for node in np.argsort(-at_stake.max(axis=0))[:SPLITS_TRIED].tolist():
             depth = int(at_stake[:, node].argmax())
             scored.append((at_stake[depth, node], node, np.arange(depths)[:, None] <= depth))
-    return [(node, side) for stake, node, side in scored if stake > 0]
+    scored.sort(key=lambda split: -split[0])
+    tried = SPLITS_TRIED if depths == 1 else SPLITS_TRIED_WITH_DEPTHS
+    return [(node, side) for stake, node, side in scored[:tried] if stake > 0]
 
 
 def _any_split(allowed: Bools) -> list[Split]:

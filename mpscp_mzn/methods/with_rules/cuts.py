@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Bools, Floats, Ints, places
+from mpscp_mzn.base.arrays import Bools, Ints, places
 from mpscp_mzn.methods.with_rules.ladder import Point
 
 ZERO = 1e-7
@@ -15,18 +15,17 @@ VIOLATION = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """The sum of weight times term is at least `least`. A term may come twice."""
+    """At least `least` of the terms are true. A term may come twice."""
 
     terms: Ints
-    weights: Floats
-    least: float
+    least: int
 
     def is_broken_by(self, point: Point) -> bool:
-        return bool(point.value.ravel()[self.terms] @ self.weights < self.least - VIOLATION)
+        return bool(point.value.ravel()[self.terms].sum() < self.least - VIOLATION)
 
     @property
-    def key(self) -> bytes:
-        return self.terms.tobytes() + bytes([int(self.least) % 256])
+    def key(self) -> tuple[bytes, int]:
+        return self.terms.tobytes(), self.least
 
 
 def crossing_cut(
@@ -52,7 +51,7 @@ def crossing_cut(
     is_dearer = rise[heads % len(rise)] > rise[tails % len(rise)]
     idle = np.where(at_tail | (~at_head & is_dearer), heads, tails)
     terms, _ = _cheapest(np.concatenate([charged, idle]), counts, width)
-    return Cut(terms, np.ones(len(terms)), least)
+    return Cut(terms, least)
 
 
 def _cheapest(terms: Ints, counts: Ints, width: int) -> tuple[Ints, Bools]:

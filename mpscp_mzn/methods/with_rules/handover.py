@@ -119,8 +119,6 @@ def _rows(ladder: Ladder, cuts: list[Cut], floors: Floats, tops: Floats) -> list
     """Without depths, and without the terms that the floors and the highest powers decide."""
     rows = {}
     for cut in cuts:
-        if (cut.weights != 1).any():
-            continue
         terms = np.sort(cut.terms % ladder.power.size)
         if (cut.terms >= ladder.power.size).any():
             # A node has one depth, so its cheapest term stands for all.

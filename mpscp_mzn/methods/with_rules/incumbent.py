@@ -66,6 +66,8 @@ class Incumbent:
         self.draft.list_links(other.draft.links)
         self.complete(other.powers)
 
-    def improve(self, powers: Floats, tries: int) -> None:
+    def improve(self, powers: Floats, tries: int) -> Floats:
+        """The best plan that the local search finds from this one."""
         for better in plans.improvements(self.draft, powers, self.floors, tries):
-            self.take(better)
+            self.take(powers := better)
+        return powers

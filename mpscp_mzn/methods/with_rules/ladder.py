@@ -81,7 +81,7 @@ class Point:
     """How much of the node is at exactly that rung."""
     random: np.random.Generator
     surplus: Floats | None = None
-    """If given, a rule may go by these prices instead, and give cuts that are not yet broken."""
+    """With depths: by depth, node and rung. A rule may go by it, and give cuts not yet broken."""
 
     @cached_property
     def value(self) -> Floats:

@@ -20,7 +20,8 @@ from mpscp_mzn.methods.with_rules.ladder import Ladder
 SCALED_TOTAL = 1e5
 # Giving up costs this many times the known plan. With that column, there is always a solution.
 GIVING_UP = 2.0
-PIVOTS_PER_SLICE = 300
+PIVOTS_PER_SLICE = 500
+STEEPEST_EDGE, DEVEX = 2, 1
 # A cut that is slack in this many solutions running is dropped.
 PATIENCE = 4
 ROUNDING = 1e-15
@@ -53,7 +54,7 @@ class Relaxation:
             "presolve": "off",
             "solver": "simplex",
             "simplex_iteration_limit": PIVOTS_PER_SLICE,
-            "simplex_dual_edge_weight_strategy": 1,
+            "simplex_dual_edge_weight_strategy": DEVEX if depths == 1 else STEEPEST_EDGE,
         }.items():
             self._highs.setOptionValue(option, value)
         self._highs.addVar(0, np.inf)
@@ -96,11 +97,6 @@ class Relaxation:
         self._highs.changeColsBounds(len(changed), columns, np.zeros(len(changed)), upper)
         self._is_open = is_open
 
-    def drop_states(self, gone: Bools) -> None:
-        columns = (np.flatnonzero(gone) + 1).astype(np.int32)
-        self._highs.deleteCols(len(columns), columns)
-        self.states, self._is_open = self.states[~gone], self._is_open[~gone]
-
     def drop_slack_cuts(self) -> list[Cut]:
         stale = self._slack_for >= PATIENCE
         if stale.sum() <= len(stale) // 10:
@@ -141,7 +137,7 @@ class Relaxation:
     def prices(self, allowed: Bools, share: float = 1) -> Prices:
         """True for all plans of allowed states that keep the cuts, however inexact the duals."""
         block, power, duals = self._block, self._ladder.power, share * self.duals
-        paid = block.weights * duals[block.rows]
+        paid = duals[block.rows]
         earned = np.bincount(block.terms, paid, self._layers * power.size)
         earned = earned.reshape(self._layers, *power.shape).cumsum(axis=2)
         net = power - (earned if self._layers == 1 else earned[0] + earned[1:])
@@ -168,7 +164,7 @@ class Relaxation:
         below = np.append(0, np.bincount(own, minlength=self._layers * size).cumsum())
         first, beyond = below[block.terms], below[(block.terms // width + 1) * width]
         columns = order[ranges(first, beyond)] % max(len(states), 1)
-        return block.rows.repeat(beyond - first), columns, block.weights.repeat(beyond - first)
+        return block.rows.repeat(beyond - first), columns, np.ones(len(columns))
 
 
 class Block:
@@ -176,12 +172,11 @@ class Block:
 
     def __init__(self, cuts: Sequence[Cut]) -> None:
         self.terms = np.concatenate([np.empty(0, dtype=np.intp), *(cut.terms for cut in cuts)])
-        self.weights = np.concatenate([np.empty(0), *(cut.weights for cut in cuts)])
         self.rows = np.repeat(np.arange(len(cuts)), [len(cut.terms) for cut in cuts] or 0)
         self.least = np.array([cut.least for cut in cuts], dtype=float)
 
     def slack(self, value: Floats) -> Floats:
-        reached = self.weights * value.ravel()[self.terms]
+        reached = value.ravel()[self.terms]
         return np.asarray(np.bincount(self.rows, reached, len(self.least)) - self.least)
 
 

@@ -22,7 +22,14 @@ MARGIN = 1.01
 SAME_TOTAL = 1 + 5e-10
 MOST_STATES = 3_000_000
 # The relaxation ends when so many rounds have closed less than this share of the gap.
-STALLED_ROUNDS, STALLED_SHARE = 8, 0.01
+STALLED_ROUNDS, STALLED_SHARE = 10, 0.01
+ROUNDS_PER_ROUNDING = 4
+# Cuts by prices come from duals that are lowered by the gap, or at most by this share.
+MOST_GIVEN_BACK = 0.3
+# Tries of the local search after a rounding, for each per cent of the gap, and at most.
+TRIES_PER_CENT, MOST_TRIES = 3, 20
+# A plan within this many times the best gets more tries.
+PROMISING = 1.03
 POOL_SIZE = 5000
 # If the pool has fewer broken cuts than this, the rules are asked for new ones.
 FEW_CUTS = 3
@@ -106,33 +113,26 @@ class Search:
         )
         return np.asarray(prices.bound + both)
 
+    @property
+    def has_depths(self) -> bool:
+        return len(self.least) > 1
+
     def relax(self) -> None:
         """Add cuts for as long as that pays, and round the solutions to plans."""
-        if len(self.least) > 1:
-            self._add_rounds(by_prices=True)
-        self._add_rounds(by_prices=False)
-
-    def _add_rounds(self, by_prices: bool) -> None:
         bounds: list[float] = []
         quiet = 0
         while self.bound < self.cutoff:
             space = self.space(self.kept_up_to)
-            self._note(self.solve(space, math.inf))
+            self._note(prices := self.solve(space, math.inf))
             self.binding = [self.lp.cuts[row] for row in np.flatnonzero(self.lp.duals)]
-            bounds.append(self.bound)
-            gap = self.best.total - self.bound
-            is_stalled = len(bounds) > STALLED_ROUNDS and (
-                self.bound - bounds[-STALLED_ROUNDS] < STALLED_SHARE * gap
-            )
-            point = self.point(space)
-            if by_prices:
-                given_back = min(gap / self.best.total, 0.3) * self._random.random()
-                point = replace(
-                    point, surplus=self.lp.prices(space.allowed, 1 - given_back).surplus
-                )
+            bounds.append(prices.bound)
+            point = self.point(space, space)
             quiet = 0 if self.add_cuts(point) else quiet + 1
-            if is_stalled or quiet or len(bounds) % 4 == 0:
-                self.round(point, 0.5)
+            is_stalled = len(bounds) > STALLED_ROUNDS and (
+                bounds[-1] - bounds[-STALLED_ROUNDS] < STALLED_SHARE * (self.cutoff - bounds[-1])
+            )
+            if is_stalled or quiet or len(bounds) % ROUNDS_PER_ROUNDING == 0:
+                self.round(point)
             if is_stalled or quiet >= 2:
                 return
 
@@ -155,8 +155,16 @@ class Search:
                 owners * self.ladder.width + prices.surplus.argmin(axis=2).ravel()[owners]
             )
 
-    def point(self, space: Space) -> Point:
-        return Point(self.ladder, self.demands, space.linked, self.lp.share(), self._random)
+    def point(self, space: Space, whole: Space) -> Point:
+        """The solution in `space`. The cuts that it leads to hold in the `whole` space."""
+        point = Point(self.ladder, self.demands, whole.linked, self.lp.share(), self._random)
+        if not self.has_depths:
+            return point
+        gap = max(1 - self.lp.total / self.best.total, 0)
+        kept = 1 - min(gap, MOST_GIVEN_BACK) * self._random.random()
+        surplus = self.lp.prices(space.allowed, kept).surplus
+        surplus[whole.allowed & ~space.allowed] = self.best.total
+        return replace(point, surplus=surplus)
 
     def add_cuts(self, point: Point) -> bool:
         """False if none was found."""
@@ -174,11 +182,18 @@ class Search:
         lp.add_cuts(list({cut.key: cut for cut in found}.values()))
         return True
 
-    def round(self, point: Point, threshold: float) -> Floats:
-        """Make a plan from the rungs that the solution reaches with at least that share."""
+    def round(self, point: Point) -> None:
+        """Make a plan from the rungs that the solution mostly reaches, and try to improve it."""
         in_use = self.ladder.working((point.value[0] > 0).sum(axis=1) - 1)
         self.best.draft.list_links(self.ladder.links(in_use))
-        return self.complete(np.maximum((point.value[0] >= threshold).sum(axis=1) - 1, 0))
+        # With depths the solution is spread thinly, and few rungs reach a half.
+        enough = self._random.uniform(0.1, 0.6) if self.has_depths else 0.5
+        powers = self.complete(np.maximum((point.value[0] >= enough).sum(axis=1) - 1, 0))
+        if self.has_depths and self.bound < self.cutoff:
+            tries = min(int(TRIES_PER_CENT * 100 * (1 - self.bound / self.cutoff)), MOST_TRIES)
+            powers = self.best.improve(powers, tries)
+            if powers.sum() < PROMISING * self.best.total:
+                self.best.improve(powers, 4 * tries)
 
     def complete(self, rungs: Ints) -> Floats:
         self.best.draft.list_links(self.ladder.links(self.ladder.working(rungs)))

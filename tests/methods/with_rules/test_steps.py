@@ -60,7 +60,7 @@ def test_the_search_finds_the_optimum_without_heuristics(family, most_states, mo
 
         monkeypatch.setattr(search, "MOST_STATES", most_states)
         monkeypatch.setattr(Incumbent, "complete", take_as_it_is)
-        monkeypatch.setattr(Incumbent, "improve", lambda *_: None)
+        monkeypatch.setattr(Incumbent, "improve", lambda self, powers, tries: powers)
         work = work_on(network, rules)
         work.best.total = math.inf
         work.shared(steps._Run).best.adopt(np.argwhere(np.triu(np.isfinite(costs + costs.T), 1)))

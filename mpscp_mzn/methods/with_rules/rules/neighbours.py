@@ -71,7 +71,7 @@ def cuts(point: Point, stop: Stop) -> list[Cut]:
             columns = columns[: charged[-1] + 1] if len(charged) == needed else columns
             terms = ladder.partner[node, columns] * ladder.width + ladder.back[node, columns]
             terms[charged] = node * ladder.width + ladder.rung[node, columns[charged]]
-            found.append(Cut(np.sort(terms), np.ones(len(terms)), needed))
+            found.append(Cut(np.sort(terms), needed))
     return found
 
 

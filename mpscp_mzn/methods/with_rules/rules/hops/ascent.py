@@ -13,12 +13,12 @@ from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.with_rules.cuts import Cut
 from mpscp_mzn.methods.with_rules.ladder import Point, least_from_each_rung
 
-CUTS_PER_ROUND = 40
+CUTS_PER_ROUND = 20
 # Room below a certain step counts as none. The step starts at this share of the dearest route,
 # and shrinks whenever all routes are free.
-FIRST_STEP, SHRINKING, LAST_STEP = 0.1, 3, 1e-7
+FIRST_STEP, SHRINKING, LAST_STEP = 0.02, 3, 1e-7
 # A cut may lie anywhere along the routes. Of this many, the one that uses up least room is taken.
-PLACES_TRIED = 3
+PLACES_TRIED = 2
 
 
 def cuts_by_ascent(point: Point, surplus: Floats, stop: Stop) -> list[Cut]:
@@ -85,7 +85,7 @@ class _Routes:
         price = room[owners, rungs].min()
         is_paid = np.arange(self._ladder.width) >= rungs[:, None]
         room[owners] = least_from_each_rung(room[owners] - price * is_paid)
-        return Cut(terms + self._own_end.size, np.ones(len(terms)), 1)
+        return Cut(terms + self._own_end.size, 1)
 
     def _across(self, entering: Floats, leaving: Floats, place: float) -> Ints:
         """Some node on each route enters by a link before this place, and leaves by one beyond."""

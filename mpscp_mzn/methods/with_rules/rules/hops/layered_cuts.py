@@ -30,9 +30,12 @@ def cuts(point: Point, stop: Stop) -> list[Cut]:
     usable = point.linked & point.demands.parents[point.ladder.partner]
     if len(point.share) == 1:
         return _jump_cuts(point, usable)
-    if point.surplus is not None:
-        return cuts_by_ascent(point, point.surplus, stop)
-    return _parent_cuts(point, usable) + _route_cuts(point, usable, stop)
+    assert point.surplus is not None
+    found = cuts_by_ascent(point, point.surplus, stop)
+    if any(cut.is_broken_by(point) for cut in found):
+        return found
+    # Flows miss no broken cut, but theirs raise the bound far less.
+    return _route_cuts(point, usable, stop)
 
 
 def _jump_cuts(point: Point, usable: Bools) -> list[Cut]:
@@ -47,27 +50,6 @@ def _jump_cuts(point: Point, usable: Bools) -> list[Cut]:
     heads = ladder.partner[nodes, columns] * ladder.width + ladder.back[nodes, columns]
     counts = np.ones(ladder.count, dtype=np.intp)
     return [crossing_cut(point, tails, heads, np.zeros(len(tails), dtype=bool), counts, 1)]
-
-
-def _parent_cuts(point: Point, usable: Bools) -> list[Cut]:
-    """A node that is below some rung has a parent within that reach, one hop nearer."""
-    ladder, value = point.ladder, point.value
-    count, width = ladder.count, ladder.width
-    offered = value[1:-1, ladder.partner, ladder.back] * usable
-    below = value[2:, :, :1] - value[2:][:, ladder.nodes[:, None], ladder.rung]
-    # Entry k is for "below the rung of column k + 1", and the last one for any rung.
-    lacking = np.concatenate([below[..., 1:], value[2:, :, :1]], axis=2) - offered.cumsum(axis=2)
-    last = width - 1 - (lacking >= lacking.max(axis=2, keepdims=True) - ZERO)[..., ::-1].argmax(2)
-    found = []
-    for depth, node in np.argwhere(lacking.max(axis=2) > VIOLATION).tolist():
-        beyond = last[depth, node] + 1
-        columns = np.flatnonzero(usable[node, :beyond])
-        parents = (depth + 1) * count + ladder.partner[node, columns]
-        own = ((depth + 2) * count + node) * width
-        higher = own + ladder.rung[node, beyond : beyond + 1]
-        terms = np.concatenate([[own], higher, parents * width + ladder.back[node, columns]])
-        found.append(Cut(terms, np.append(-1.0, np.ones(len(terms) - 1)), 0))
-    return found
 
 
 def _route_cuts(point: Point, usable: Bools, stop: Stop) -> list[Cut]:
