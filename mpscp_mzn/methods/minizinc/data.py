@@ -14,6 +14,7 @@ from mpscp_mzn.errors import InputError
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
 from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightened
+from mpscp_mzn.methods.reduce.steps import reduced_network
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.model.dzn import to_dzn
 from mpscp_mzn.model.render import COARSEST, DATA_FORMAT, WHOLE, Dialect, Shape, resolution
@@ -21,6 +22,8 @@ from mpscp_mzn.problem.network import Network
 
 # Writing out more than this would take longer than the solver has.
 MOST_LINKS_IN_A_MODEL = 50_000
+# Any solver gets through this many without cuts.
+FEW_LINKS = 200
 FAR_BETTER = 0.9
 STRONG_HEADING = (
     "Data for the strong formulation. Powers are in the network's own units.\n"
@@ -79,11 +82,14 @@ def strong_data_of(work: Work) -> ModelData | None:
         return None
     if len(tightening.reduced.links) > MOST_LINKS_IN_A_MODEL:
         raise ModelTooLargeError("Presolve left too many links for the solver. Raise --time-limit.")
+    left, start = tightening.left, work.shared(reduced_network)
+    is_settled = work.presolve == "cuts" and left.reduced.part_count == 1
+    if is_settled and start is not None and len(start.links) <= FEW_LINKS:
+        # The prices have left the solver no choice, but it is to do the search where it can.
+        left = Tightened(start, [], math.inf)
     try:
         with best.presolving():
-            return strong_data(
-                work.network, tightening.left, best.total, lambda: clock.remaining == 0
-            )
+            return strong_data(work.network, left, best.total, lambda: clock.remaining == 0)
     except Stopped:
         return None
 
