@@ -136,6 +136,7 @@ def _conditions(row: Row) -> str:
         f"Each run had {limit}, {counted(row.threads, 'thread')} and solver seed {row.seed}, on "
         f"{row.hardware}, {row.system}, with mpscp-mzn {row.mpscp_mzn_version} "
         f"(source {row.source_digest}) and Python {row.python_version}."
+        + (f" The rules were: {row.solve_options}." if row.solve_options else "")
     )
 
 
