@@ -194,7 +194,7 @@ array[int] of var bool: dearest_first = sort_by(
   [-power[i,j] - power[j,i] | i in TREE, j in neighbours[i] where i < j]);
 
 solve :: seq_search([
-  bool_search(dearest_first, input_order, indomain_min),
+  int_search(dearest_first, input_order, indomain_min),  % not bool_search: Chuffed fails
   int_search([reaches[i,j] | i in NODE, j in neighbours[i]], input_order, indomain_min),
   int_search(depth, smallest, indomain_min),
   int_search(parent, input_order, indomain_min),

@@ -12,16 +12,19 @@ from mpscp_mzn.model.choices import CUTS, ModelChoice
 
 DATA_FORMAT = 1
 
-Dialect = Literal["mip", "sat", "cp", "portable", "relaxed"]
+Dialect = Literal["mip", "sat", "cp", "small_cp", "portable", "relaxed"]
 """One model, worded for its reader.
 
 - `mip` has real costs and real flow.
 - `sat` has whole costs and whole flow.
 - `cp` adds depths and a search order to that.
+- `small_cp` is the same in smaller numbers.
 - `portable` runs on all three kinds of solver, and its paper formulation is safe to edit.
 - `relaxed` is the linear relaxation, with the true costs.
 """
 
+# Gecode's integers end at 2.1e9, and Chuffed's at 5e8.
+WHOLE_RESOLUTIONS = {"sat": 10**9, "cp": 10**9, "small_cp": 2 * 10**8}
 # How many times the known plan's total a power may be, and still count in full in `portable`.
 HEADROOM = 100_000
 # A bound counts only if the known plan, which sets the unit of cost, is at most this many times it.
@@ -50,11 +53,11 @@ WHOLE = Shape()
 
 
 def resolution(dialect: Dialect) -> int:
-    """What the known plan costs in the model's units. Gecode's integers end at 2.1e9.
+    """What the known plan costs in the model's units.
 
     The model is rendered with this figure, and its answers are read with it.
     """
-    return 10**9 if dialect in ("sat", "cp") else 10**5
+    return WHOLE_RESOLUTIONS.get(dialect, 10**5)
 
 
 def render_model(
@@ -64,7 +67,7 @@ def render_model(
     cuts = [cut for cut in CUTS if cut.number in choice.cuts]
     # In the IDE nothing can say beforehand how dear the best plan under a constraint is.
     is_open_ended = dialect == "portable" and choice.formulation == "paper"
-    is_whole = dialect in ("sat", "cp")
+    is_whole = dialect in WHOLE_RESOLUTIONS
     capped = not is_open_ended and dialect != "relaxed"
     real_domain = "0.0..1.000001 * resolution" if capped else "float"
     binary = "0.0..1.0" if dialect == "relaxed" else "0..1"
@@ -92,7 +95,7 @@ def render_model(
         share="0.0..1.0" if is_real and choice.formulation == "strong" else binary,
         # A modeller's constraint on the flow may take it to be whole.
         real_flow=is_real and (shape.has_lists or shape.has_routes or not choice.includes),
-        has_depths=dialect in ("cp", "portable"),
+        has_depths=dialect in ("cp", "small_cp", "portable"),
     )
 
 

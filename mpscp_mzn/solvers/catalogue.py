@@ -16,7 +16,7 @@ from mpscp_mzn.solvers import advice
 from mpscp_mzn.solvers.driver import minizinc
 from mpscp_mzn.solvers.listing import Configuration, listed_by
 
-Kind = Literal["mip", "sat", "cp"]
+Kind = Literal["mip", "sat", "cp", "small_cp"]
 """How a solver searches, which decides the wording of the model that it gets."""
 
 
@@ -180,7 +180,7 @@ def _known_entry(known: Known, listed: Sequence[minizinc.Solver]) -> Entry:
 
 
 def _other_entry(solver: minizinc.Solver) -> Entry:
-    dialect: Kind = "mip" if "mip" in solver.tags else "cp"
+    dialect: Kind = "mip" if "mip" in solver.tags else "small_cp"
     identity = solver.id.rpartition(".")[2], solver.name, dialect
     if _runs(solver):
         return Entry(*identity, "native", solver, solver.version, aliases=(solver.id,))

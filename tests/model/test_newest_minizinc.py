@@ -12,11 +12,13 @@ import mpscp_mzn
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.model.choices import choose_model
 from mpscp_mzn.model.render import render_model
-from mpscp_mzn.options.solving import SolveOptions
+from mpscp_mzn.options.solving import ExportOptions, SolveOptions
 from mpscp_mzn.pipeline import model_data
+from tests import rule_enumeration
 from tests.browser import chromium_page
-from tests.enumeration import costs_of, optimum
+from tests.enumeration import costs_of, optimum, small_network
 from tests.generated_networks import FOLDER, OPTIMA, table
+from tests.rule_enumeration import keywords
 from tests.support import PROJECT, run
 
 BUILD = PROJECT / ".venv" / "minizinc-wasm" / "node_modules" / "minizinc" / "dist"
@@ -80,7 +82,7 @@ def test_the_checker(newest):
     files["checker.mzn"] = f"""{checker}
         reaches = array2d(NODE, NODE, [bool2int(i + j > 2 /\\ i != 3) | i, j in NODE]);
         var 0..1: any_goal; solve minimize any_goal;
-        output ["cut_off = \\(card(cut_off))"];"""
+        output ["cut_off = \\(card(cut_off({{1}}, 2..n)))"];"""
     assert newest(files, {"solver": "gecode"}) == 1
 
 
@@ -124,3 +126,26 @@ def test_the_relaxation_on_native_solvers(newest, solver):
     name = "uniform-10-1.csv"
     bound = newest(as_solve_renders(name, "paper", "relaxed"), {"solver": solver})
     assert bound == pytest.approx(float(table("bounds.tsv")[-1][name]), rel=1e-6)
+
+
+@pytest.mark.parametrize("how", [{}, {"presolve": "cuts"}, {"formulation": "strong"}], ids=str)
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_every_rule_at_once(newest, solver, how):
+    network, costs = small_network("uniform", seed=5, count=6)
+    rules = {"gateway": [0], "leaf": [5], "survive": "node", "min_neighbours": 2, "max_hops": 2}
+    options = ExportOptions(**keywords(network, rules), minimize="max", **how)
+    data = model_data(network, options, Clock())
+    files = {"model.mzn": render_model(options.model, "portable", data.shape), "data.dzn": data.dzn}
+    expected = rule_enumeration.optimum(costs, "max", **rules)
+    assert newest(files, {"solver": solver}) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("rules", [{}, {"survive": "link"}, {"gateway": [0, 1]}], ids=str)
+@pytest.mark.parametrize("formulation", ["paper", "strong"])
+def test_chuffed(newest, formulation, rules):
+    network, costs = small_network("uniform", seed=5, count=7)
+    options = ExportOptions(**keywords(network, rules), formulation=formulation)
+    data = model_data(network, options, Clock())
+    files = {"model.mzn": render_model(options.model, "small_cp", data.shape), "data.dzn": data.dzn}
+    expected = rule_enumeration.optimum(costs, **rules)
+    assert newest(files, {"solver": "chuffed"}) == pytest.approx(expected)

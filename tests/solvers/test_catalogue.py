@@ -112,7 +112,7 @@ def test_a_native_solver_is_preferred_where_it_runs(discover, version, listing, 
 def test_other_solvers_follow_ours_and_tools_are_left_out(discover):
     entries = discover([*BUNDLE, solver("mpscp-mzn.bundled-cbc", "CBC (mpscp-mzn)", "9.12")])
     assert [(entry.name, entry.dialect, bool(entry.configuration)) for entry in entries[4:]] == [
-        ("chuffed", "cp", True),
+        ("chuffed", "small_cp", True),
         ("cplex", "mip", False),
         ("gurobi", "mip", True),
         ("scip", "mip", False),
