@@ -7,6 +7,7 @@ reductions do not: they keep only some cheapest plan, which the constraints may 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.pricing import Bounds
 from mpscp_mzn.methods.branch_and_cut.tighten import Tightening
 from mpscp_mzn.methods.reduce.reduced import Reduced
+from mpscp_mzn.problem.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,23 @@ class Prices:
     cuts: list[Cut]
 
 
-def prices_for(costs: Floats, usable: Floats, tree: Ints, root: int, stop: Stop) -> Prices:
+def prices_for(
+    costs: Floats, usable: Floats, tree: Ints, root: int, stop: Stop, roles: Rules | None = None
+) -> Prices:
     """`costs[i, j]` is what i pays if it reaches j. `usable` is the same, but infinite for the
-    links that the tree may not have. `tree` is a good plan, which guides the search for cuts."""
+    links that the tree may not have. `tree` is a good plan, which guides the search for cuts.
+    Of `roles`, the gateways and leaves count. Then the root must be a gateway, or else a relay."""
     count = len(costs)
+    roles = roles or Rules.none(count, root)
     links = np.argwhere(np.triu(np.isfinite(usable) & np.isfinite(usable.T), 1))
+    links = links[~(roles.is_gateway[links].all(axis=1) | roles.is_leaf[links].all(axis=1))]
     powers = usable[links, links[:, ::-1]]
     floors = np.full(count, np.inf if len(links) else 0.0)
     np.minimum.at(floors, links.ravel(), powers.ravel())
+    floors[roles.is_gateway] = 0
     planned = np.isin(link_keys(count, links), link_keys(count, tree))
-    whole = Reduced(floors, trees.as_links([]), links, powers, planned, root)
+    cables = trees.as_links(pairwise(roles.ends.tolist()))
+    whole = Reduced(floors, cables, links, powers, planned, root, np.flatnonzero(roles.is_leaf))
 
     pricing = _Pricing(whole, stop, on_plan=lambda tree: None, on_bound=lambda bound: None)
     if whole.excess(planned) > 0:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Floats
+from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.errors import InfeasibleError
 from mpscp_mzn.methods.best_so_far import BestSoFar
 from mpscp_mzn.methods.minizinc.data import paper_data
@@ -31,6 +31,11 @@ class Narrowed:
     """The same, but infinite for forbidden links too."""
     work: Work
     """The run on those costs. Its plans may break the other constraints."""
+
+    @property
+    def is_usable(self) -> Bools:
+        is_finite = np.isfinite(self.usable) & ~np.eye(len(self.usable), dtype=bool)
+        return np.asarray(is_finite & is_finite.T)
 
 
 def narrowed(work: Work) -> Narrowed:

@@ -58,6 +58,16 @@ def test_forbidden_links(family, choices, presolve, tmp_path):
     assert_best_without_one_of(links, network, costs, rules, tmp_path, **options)
 
 
+@pytest.mark.parametrize(
+    "rules", [{"gateway": [1, 4]}, {"gateway": [2], "leaf": [0, 5]}, {"leaf": [0, 3]}], ids=str
+)
+def test_gateways_and_leaves_alone_get_the_cuts_of_trees(rules, tmp_path):
+    for family in ("uniform", "ties", "line"):
+        network, costs = small_network(family, seed=len(str(rules)), count=7)
+        links = dearest_links(costs, rules, 2)
+        assert_best_without_one_of(links, network, costs, rules, tmp_path, presolve="cuts")
+
+
 @pytest.mark.parametrize("more", [{}, {"survive": "link"}, {"gateway": [0, 1]}], ids=str)
 @pytest.mark.parametrize("choices", [1, 2])
 def test_constraints_may_raise_the_lowest_highest_power(choices, more, tmp_path):
