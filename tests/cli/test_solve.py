@@ -126,3 +126,9 @@ def test_the_readme_shows_real_output():
     lines = run("solve", "--solver", "cbc", DATA / "points.csv").stdout.splitlines()
     assert len(lines) > 10
     assert [line for line in lines if line not in shown and not line.startswith("Time")] == []
+
+
+def test_the_readme_shows_real_output_under_rules():
+    shown = (PROJECT / "README.md").read_text("utf-8")
+    command, summary = re.search(r"\$ scripts/run (.*)\n\.\.\.\n([^`]+)", shown).groups()
+    assert summary in run(*command.split(), cwd=PROJECT).stdout
