@@ -17,7 +17,7 @@ from mpscp_mzn.study.report.table import Table
 
 MOST_MEBIBYTES = 2048
 PROOF_LIMIT, GAP_LIMIT = 60, 120
-# A command may end this many seconds after its limit, since Python must start and a plan be written.
+# A command may end this many seconds after its limit, to start Python and to write the plan.
 GRACE = 3
 CLUSTERS, CLUSTER_SPREAD = 3, 300
 
@@ -158,15 +158,7 @@ def main(
         ),
         Table(
             f"Against the plain model, at {PLAIN_NODES} nodes",
-            [
-                "Rules",
-                "Default, s",
-                "Best solver",
-                "Status",
-                "Its s",
-                "Ratio",
-                f"{WANTED_RATIO} times",
-            ],
+            ["Rules", "Default, s", "Best solver", "Status", "Its s", "Ratio", "Met"],
             plain,
         ),
     )

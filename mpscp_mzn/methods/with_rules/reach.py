@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, places
 from mpscp_mzn.graphs import trees
@@ -13,6 +12,8 @@ from mpscp_mzn.problem.network import Network
 
 # Keeps the arrays of one query to a few tens of megabytes.
 PAIRS_PER_QUERY = 1_000_000
+# Up to here, trying all pairs takes less time than importing scipy.
+FEW_NODES = 300
 
 
 class Reach:
@@ -28,7 +29,7 @@ class Reach:
         """That many links for each asker, in order of asker and then of its own power."""
         if not (askers.any() and among.any()):
             return trees.as_links([])
-        if self.network.table is None:
+        if self.network.table is None and len(self.network) > FEW_NODES:
             links = self._nearest(np.flatnonzero(askers), np.flatnonzero(among), wanted)
             links = links[np.lexsort((self.network.power(*links.T), links[:, 0]))]
         else:
@@ -49,14 +50,16 @@ class Reach:
 
     @cached_property
     def _table(self) -> Ints:
-        assert self.network.table is not None
-        links = self.network.table.directions()
+        table, count = self.network.table, len(self.network)
+        links = np.argwhere(~np.eye(count, dtype=bool)) if table is None else table.directions()
         costs = self.costs(links)
         order = np.lexsort((costs[:, 0], links[:, 0]))
         return np.asarray(links[order[np.isfinite(costs[order]).all(axis=1)]])
 
     def _nearest(self, askers: Ints, others: Ints, wanted: int) -> Ints:
         """The nearest may be too weak to answer, so look at ever more of them."""
+        from scipy.spatial import KDTree
+
         points, power = self.network.coordinates, self.network.power
         assert points is not None
         index, looked_at, found = KDTree(points[others]), wanted + 1, []

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, ranges
 from mpscp_mzn.base.highs import Highs
@@ -59,33 +58,28 @@ class Relaxation:
             self._highs.setOptionValue(option, value)
         self._highs.addVar(0, np.inf)
         self._highs.changeColCost(0, GIVING_UP * SCALED_TOTAL)
-        ones = np.ones(ladder.count)
-        self._highs.addRows(len(ones), ones, ones, *_entries(csr_matrix(ones[:, None])))
+        ones, nodes = np.ones(ladder.count), ladder.nodes
+        self._highs.addRows(len(ones), ones, ones, *_entries(len(ones), nodes, 0 * nodes))
 
     def add_cuts(self, cuts: Sequence[Cut]) -> None:
         if not cuts:
             return
         block = Block(cuts)
-        rows, columns, weights = self._meet(block, self.states)
-        rows, columns = (
-            np.append(rows, np.arange(len(cuts))),
-            np.append(columns + 1, [0] * len(cuts)),
+        rows, columns = self._meet(block, self.states)
+        given_up = np.repeat(np.arange(len(cuts)), block.least.astype(np.intp))
+        entries = _entries(
+            len(cuts), np.append(given_up, rows), np.append(0 * given_up, columns + 1)
         )
-        matrix = csr_matrix(
-            (np.append(weights, block.least), (rows, columns)), (len(cuts), len(self.states) + 1)
-        )
-        self._highs.addRows(len(cuts), block.least, np.full(len(cuts), np.inf), *_entries(matrix))
+        self._highs.addRows(len(cuts), block.least, np.full(len(cuts), np.inf), *entries)
         self._set_cuts([*self.cuts, *cuts], np.append(self._slack_for, [0] * len(cuts)))
 
     def add_states(self, states: Ints) -> None:
         states = np.setdiff1d(states, self.states)
         count, (_, nodes, rungs) = self._ladder.count, np.unravel_index(states, self._shape)
-        rows, columns, weights = self._meet(self._block, states)
-        where = np.append(columns, np.arange(len(states))), np.append(rows + count, nodes)
-        ones = np.ones(len(states))
-        matrix = csr_matrix((np.append(weights, ones), where), (len(ones), count + len(self.cuts)))
-        costs = self._ladder.power[nodes, rungs] / self.unit
-        self._highs.addCols(len(ones), costs, 0 * ones, ones, *_entries(matrix))
+        rows, columns = self._meet(self._block, states)
+        where = np.append(np.arange(len(states)), columns), np.append(nodes, rows + count)
+        costs, ones = self._ladder.power[nodes, rungs] / self.unit, np.ones(len(states))
+        self._highs.addCols(len(ones), costs, 0 * ones, ones, *_entries(len(ones), *where))
         self.states = np.append(self.states, states)
         self._is_open = np.append(self._is_open, ones > 0)
 
@@ -156,15 +150,15 @@ class Relaxation:
     def _block(self) -> Block:
         return Block(self.cuts)
 
-    def _meet(self, block: Block, states: Ints) -> tuple[Ints, Ints, Floats]:
-        """The matrix's entries, as cut, state and weight. A state meets the terms up to its own."""
+    def _meet(self, block: Block, states: Ints) -> tuple[Ints, Ints]:
+        """A cut and a state for each time that they meet. A state meets the terms up to its own."""
         size, width = self._ladder.power.size, self._ladder.width
         own = states if self._layers == 1 else np.append(states % size, states + size)
         order = np.argsort(own)
         below = np.append(0, np.bincount(own, minlength=self._layers * size).cumsum())
         first, beyond = below[block.terms], below[(block.terms // width + 1) * width]
         columns = order[ranges(first, beyond)] % max(len(states), 1)
-        return block.rows.repeat(beyond - first), columns, np.ones(len(columns))
+        return block.rows.repeat(beyond - first), columns
 
 
 class Block:
@@ -180,6 +174,8 @@ class Block:
         return np.asarray(np.bincount(self.rows, reached, len(self.least)) - self.least)
 
 
-def _entries(matrix: csr_matrix) -> tuple[int, Ints, Ints, Floats]:
-    matrix.eliminate_zeros()
-    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+def _entries(count: int, lines: Ints, places: Ints) -> tuple[int, Ints, Ints, Floats]:
+    """That many rows or columns for HiGHS. A place weighs as often as it comes in its line."""
+    keys, weights = np.unique(lines.astype(np.int64) << 32 | places, return_counts=True)
+    starts = np.searchsorted(keys >> 32, np.arange(count))
+    return len(keys), starts, keys & 0xFFFFFFFF, weights.astype(float)

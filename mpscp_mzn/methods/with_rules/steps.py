@@ -11,7 +11,7 @@ import numpy as np
 from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.base.stopping import Stop, Stopped, until
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
-from mpscp_mzn.methods.with_rules import large, plans
+from mpscp_mzn.methods.with_rules import plans
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.handover import Left, Priced, priced_by
 from mpscp_mzn.methods.with_rules.incumbent import Incumbent
@@ -74,6 +74,8 @@ def priced(work: Work) -> Priced:
 
 def local(work: Work) -> None:
     """A plan and a bound for a network of any size. An update changes few nodes."""
+    from mpscp_mzn.methods.with_rules import large
+
     best, clock, count = work.best, work.clock, len(work.network)
     if Demands.of(_rules_of(work)).neighbours.sum() > MOST_NEEDED_LINKS:
         return
@@ -151,6 +153,8 @@ class _Run:
 
     def solve_tiles(self) -> None:
         """The tiles' powers, put together, are where the next `start` begins."""
+        from mpscp_mzn.methods.with_rules import large
+
         best = self.best
         self._start, bound = best.powers.copy(), math.fsum(best.floors)
         for tile in until(self.stop, large.tiles_of(best.draft)):

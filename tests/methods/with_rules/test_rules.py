@@ -41,8 +41,10 @@ def test_the_verdict_is_right_and_trimming_leaves_nothing_to_spare(family):
     assert verdicts == {False, True}
 
 
+@pytest.mark.parametrize("few_nodes", [0, 10], ids=["by-position", "all-pairs"])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_repairs_find_the_links_that_are_not_listed(family):
+def test_repairs_find_the_links_that_are_not_listed(family, few_nodes, monkeypatch):
+    monkeypatch.setattr("mpscp_mzn.methods.with_rules.reach.FEW_NODES", few_nodes)
     for reach, costs, rules, demands in larger_cases(family):
         few = reach.cheapest(demands.neighbours > 0, demands.relays, demands.neighbours.max())
         floors = neighbours.floors(reach, demands)

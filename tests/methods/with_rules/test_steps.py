@@ -54,7 +54,8 @@ def test_the_search_finds_the_optimum_without_heuristics(family, most_states, mo
         useful = np.where(np.isfinite(costs + costs.T), costs, 0)
 
         def take_as_it_is(self, start, costs=costs, rules=rules):
-            if meets(costs, start, rules):
+            # A hop limit is first left out, in a search of its own.
+            if meets(costs, start, rules | {"max_hops": self.demands.max_hops}):
                 self.take(start)
             return start
 

@@ -55,7 +55,7 @@ def guard(draft: Draft, graph: Graph) -> Guard:
     depth = depths(demands, draft.links[draft.working()]).tolist()
 
     def allows(node: int, lost: list[int]) -> bool:
-        moved: dict[int, float] = {}
+        moved: dict[int, int] = {}
         waiting = sorted((depth[each], each) for each in (node, *lost))
         while waiting:
             was, child = heapq.heappop(waiting)

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph, csr_matrix
 
-from mpscp_mzn.base.arrays import Bools, Floats, Ints
+from mpscp_mzn.base.arrays import Bools, Ints
 from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.with_rules.cuts import VIOLATION, ZERO, Cut, crossing_cut
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.ladder import Point
+from mpscp_mzn.methods.with_rules.rules.flows import Flows
 from mpscp_mzn.methods.with_rules.rules.hops.ascent import cuts_by_ascent
 
-# scipy's flows are whole numbers.
-ONE = 1 << 24
 
-
-def depths(demands: Demands, links: Ints) -> Floats:
-    """Each node's hops over these links; infinity if it has no route."""
-    arcs = np.vstack([links, links[:, ::-1]])
-    arcs = arcs[demands.parents[arcs[:, 0]]]
-    graph = csr_matrix((np.ones(len(arcs)), arcs.T), shape=(len(demands), len(demands)))
-    origins = np.flatnonzero(demands.origins)
-    return np.asarray(csgraph.dijkstra(graph, indices=origins, min_only=True))
+def depths(demands: Demands, links: Ints) -> Ints:
+    """Each node's hops over these links; one more than the limit if it is farther out."""
+    beyond = (demands.max_hops or 0) + 1
+    tails, heads = links.ravel(), links[:, ::-1].ravel()
+    depth, parents = np.where(demands.origins, 0, beyond), demands.parents
+    for hops in range(1, beyond):
+        reached = heads[((depth == hops - 1) & parents)[tails]]
+        if not len(reached := reached[depth[reached] == beyond]):
+            break
+        depth[reached] = hops
+    return depth
 
 
 def cuts(point: Point, stop: Stop) -> list[Cut]:
@@ -42,7 +43,7 @@ def _jump_cuts(point: Point, usable: Bools) -> list[Cut]:
     """For states without depths: if a node is too far out, some link must skip a depth."""
     ladder, beyond = point.ladder, (point.demands.max_hops or 0) + 1
     in_use = point.linked & ladder.working((point.value[0] > ZERO).sum(axis=1) - 1)
-    depth = np.minimum(depths(point.demands, ladder.links(in_use)), beyond)
+    depth = depths(point.demands, ladder.links(in_use))
     if depth.max() < beyond:
         return []
     nodes, columns = np.nonzero(usable & (depth[ladder.partner] < depth[:, None] - 1))
@@ -86,45 +87,38 @@ def _arcs_from(point: Point, usable: Bools, owners: Ints) -> tuple[Ints, Ints]:
 class _ChainGraph:
     """Flow climbs a copy's rungs to the link that it leaves by, and steps down the next copy's.
 
-    The vertices are the owners, the rungs in use for leaving and for entering, source and sink.
+    The vertices are the owners, the rungs in use for leaving and for entering, and a source for
+    each node.
     """
 
     def __init__(self, point: Point, usable: Bools) -> None:
         ladder, value = point.ladder, point.value.ravel()
-        self._count, self._owners = ladder.count, len(point.share) * ladder.count
+        self._owners = len(point.share) * ladder.count
         terms = np.flatnonzero(point.share.ravel() > ZERO)
         self._terms = terms = terms[terms >= ladder.count * ladder.width]
         owners = terms // ladder.width
         leaving = self._owners + np.arange(len(terms))
         entering = leaving + len(terms)
-        self._source, self._sink = self._owners + 2 * len(terms) + np.arange(2)
+        self._sources = self._owners + 2 * len(terms) + ladder.nodes
         is_lowest = np.diff(owners, prepend=-1) != 0
-        self._copies = copies = owners[is_lowest & (owners >= 2 * ladder.count)]
+        copies = owners[is_lowest & (owners >= 2 * ladder.count)]
         tails, heads = _arcs_from(point, usable, copies)
         in_use = (value[tails] > ZERO) & (value[heads] > ZERO)
-        origins = ladder.count + np.flatnonzero(point.demands.origins)
-        steps = np.ceil(value[terms] * ONE)
-        edges: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
-            (np.where(is_lowest, owners, leaving - 1), leaving, steps),
-            (entering, np.where(is_lowest, owners, entering - 1), steps),
-            (self.leaving(tails[in_use]), self.leaving(heads[in_use]) + len(terms), 2 * ONE),
-            (origins, self._sink, 2 * ONE),
-            (self._source, copies, 1),
+        self._sinks = set((ladder.count + np.flatnonzero(point.demands.origins)).tolist())
+        edges: list[tuple[Ints, Ints, ArrayLike]] = [
+            (np.where(is_lowest, owners, leaving - 1), leaving, value[terms]),
+            (entering, np.where(is_lowest, owners, entering - 1), value[terms]),
+            (self.leaving(tails[in_use]), self.leaving(heads[in_use]) + len(terms), np.inf),
+            (self._sources[copies % ladder.count], copies, np.inf),
         ]
-        starts, ends, capacities = np.hstack([np.broadcast_arrays(*edge) for edge in edges]).astype(
-            np.int32
-        )
-        self._graph = csr_matrix((capacities, (starts, ends)), shape=(self._sink + 1,) * 2)
+        starts, ends, capacities = np.hstack([np.broadcast_arrays(*edge) for edge in edges])
+        self._size = int(self._sources[-1]) + 1
+        self._flows = Flows(self._size, starts.astype(np.intp), ends.astype(np.intp), capacities)
 
     def leaving(self, terms: Ints) -> Ints:
         return np.asarray(self._owners + np.searchsorted(self._terms, terms))
 
     def stuck(self, node: int) -> Bools | None:
         """The node's side of a cut that lets less than one unit through, if there is one."""
-        graph = self._graph
-        graph.data[graph.indptr[self._source] :] = 2 * ONE * (self._copies % self._count == node)
-        found = csgraph.maximum_flow(graph, self._source, self._sink)
-        if found.flow_value > ONE * (1 - VIOLATION):
-            return None
-        order = csgraph.breadth_first_order(graph - found.flow > 0, self._source, True, False)
-        return np.bincount(order, minlength=self._sink + 1) > 0
+        reached = self._flows.stuck(int(self._sources[node]), self._sinks, 1 - VIOLATION, [])
+        return np.bincount(reached, minlength=self._size) > 0 if reached else None

@@ -9,7 +9,7 @@ from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.with_rules.cuts import VIOLATION, ZERO, Cut, crossing_cut
 from mpscp_mzn.methods.with_rules.ladder import Point
-from mpscp_mzn.methods.with_rules.rules.routes.flows import Flows
+from mpscp_mzn.methods.with_rules.rules.flows import Flows
 
 
 def cuts(point: Point, stop: Stop) -> list[Cut]:

@@ -15,7 +15,9 @@ class Flows:
         # Edge e runs forwards as 2e, and backwards as 2e + 1.
         starts = np.column_stack([tails, heads]).ravel()
         self._end: list[int] = np.column_stack([heads, tails]).ravel().tolist()
-        self._room: list[float] = np.column_stack([capacities, 0 * capacities]).ravel().tolist()
+        self._room: list[float] = (
+            np.column_stack([capacities, np.zeros(len(tails))]).ravel().tolist()
+        )
         order = np.argsort(starts, kind="stable")
         edges, limits = order.tolist(), np.searchsorted(starts[order], np.arange(count + 1))
         self._edges_at = [edges[first:beyond] for first, beyond in pairwise(limits.tolist())]
