@@ -54,6 +54,12 @@ def crossing_cut(
     return Cut(terms, least)
 
 
+def ends_cut(point: Point, ends: Ints, least: int) -> Cut:
+    """The links that work, among those with these ends' terms, touch `least` nodes."""
+    ladder = point.ladder
+    return Cut(_cheapest(ends, np.ones(ladder.count, dtype=np.intp), ladder.width)[0], least)
+
+
 def _cheapest(terms: Ints, counts: Ints, width: int) -> tuple[Ints, Bools]:
     """Each owner's lowest few terms, and whether each uses up its owner's count."""
     terms = np.sort(terms)

@@ -11,6 +11,7 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import KDTree
 
 from mpscp_mzn.base.arrays import Floats, Ints, places
+from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.base.stopping import Stop, Stopped
 from mpscp_mzn.methods.with_rules.demands import Demands
 from mpscp_mzn.methods.with_rules.draft import Draft
@@ -43,7 +44,7 @@ def tiles_of(draft: Draft) -> Iterator[Ints]:
         yield np.array(tile)
 
 
-def solve_tile(draft: Draft, tile: Ints, stop: Stop) -> tuple[float, Floats]:
+def solve_tile(draft: Draft, tile: Ints, stop: Stop, seconds: float) -> tuple[float, Floats]:
     """What these nodes pay at least in any plan, and powers for them that come near that.
 
     The relays outside become gateways that cost nothing and never fail. The k-th of them is as
@@ -72,9 +73,9 @@ def solve_tile(draft: Draft, tile: Ints, stop: Stop) -> tuple[float, Floats]:
     )
     best = Incumbent(Network.from_costs(costs), own_demands, stop)
     best.complete(best.floors)
-    bounds = [0.0]
+    bounds, clock = [0.0], Clock(seconds)
     with suppress(Stopped):
-        prover_for(best, stop, bounds.append).relax()
+        prover_for(best, lambda: stop() or not clock.remaining, bounds.append).relax()
     return max(bounds), best.powers[:size]
 
 

@@ -29,6 +29,7 @@ MOST_NEEDED_LINKS = 3_000_000
 TRIES, TRIES_AT_REDUCE, TRIES_TIMES_NODES = 10, 200, 100_000
 # The share of the time left that the local method's bound may take, and its seconds in an update.
 BOUND_SHARE, BOUND_SECONDS_IN_AN_UPDATE = 0.6, 2
+LEAST_SECONDS_FOR_A_TILE = 0.2
 # Checking and writing a large plan takes seconds, which belong within the time limit.
 SECONDS_TO_WRITE_A_NODE = 1e-4
 
@@ -99,7 +100,7 @@ def local(work: Work) -> None:
             if count <= MOST_NODES:
                 run.relax()
             else:
-                run.solve_tiles()
+                run.solve_tiles(due)
         if work.earlier is None:
             best.enter("local method")
             run.start(TRIES_AT_REDUCE)
@@ -151,14 +152,19 @@ class _Run:
         if not self.stop():
             self.prover.relax()
 
-    def solve_tiles(self) -> None:
+    def solve_tiles(self, due: float) -> None:
         """The tiles' powers, put together, are where the next `start` begins."""
         from mpscp_mzn.methods.with_rules import large
 
         best = self.best
         self._start, bound = best.powers.copy(), math.fsum(best.floors)
-        for tile in until(self.stop, large.tiles_of(best.draft)):
-            least, self._start[tile] = large.solve_tile(best.draft, tile, self.stop)
+        tiles = math.ceil(len(best.floors) / large.TILE_NODES)
+        for done, tile in enumerate(until(self.stop, large.tiles_of(best.draft))):
+            # A tile's first cuts gain the most, so all tiles get a share of the time.
+            share = (due - self._work.clock.elapsed) / (tiles - done)
+            least, self._start[tile] = large.solve_tile(
+                best.draft, tile, self.stop, max(share, LEAST_SECONDS_FOR_A_TILE)
+            )
             bound += max(least - math.fsum(best.floors[tile]), 0)
             self.offer_bound(bound * large.ROUNDING)
 

@@ -8,7 +8,7 @@ from mpscp_mzn import Network
 from mpscp_mzn.methods.with_rules import large, steps
 from mpscp_mzn.problem.generator import random_points
 from tests import rule_enumeration as enumerated
-from tests.enumeration import FAMILIES
+from tests.enumeration import FAMILIES, costs_of
 from tests.methods.with_rules.ruled import SLACK, cases, work_on
 
 MIXES = [
@@ -57,3 +57,27 @@ def test_an_update_changes_few_nodes(rules, monkeypatch, few_tries):
     updated = mpscp_mzn.solve(Network.from_points(moved), **rules, start=first)
     assert 1 <= len(updated.changed) <= 25
     assert updated.total_power < 1.2 * first.total_power
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_update_of_a_plan_without_rules_meets_them_with_a_true_bound(family):
+    for network, costs, rules, best in cases(family)[1::2]:
+        plain = mpscp_mzn.solve(network, method="local", gap=0.99)
+        updated = mpscp_mzn.solve(network, **enumerated.keywords(network, rules), start=plain)
+        assert updated.lower_bound <= best.sum() * SLACK
+        enumerated.assert_meets(updated, costs, rules)
+
+
+@pytest.mark.parametrize("method", ["exact", "local"])
+@pytest.mark.parametrize("rules", MIXES, ids=lambda rules: next(iter(rules)))
+def test_the_shortest_time_limit_returns_a_plan(rules, method):
+    points = random_points(30, seed=7)
+    network = Network.from_points(points)
+    solution = mpscp_mzn.solve(network, **rules, method=method, time_limit=1e-6)
+    numbered = {
+        role: list(map(network.ids.index, rules.get(role, ()))) for role in ("gateway", "leaf")
+    }
+    assert solution.status == "feasible"
+    enumerated.assert_meets(
+        solution, costs_of(points, 4), rules | numbered | {"root": solution.root}
+    )

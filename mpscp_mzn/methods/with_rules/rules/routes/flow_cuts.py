@@ -7,7 +7,7 @@ import numpy as np
 from mpscp_mzn.base.arrays import Ints, ranges
 from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.graphs import trees
-from mpscp_mzn.methods.with_rules.cuts import VIOLATION, ZERO, Cut, crossing_cut
+from mpscp_mzn.methods.with_rules.cuts import VIOLATION, ZERO, Cut, crossing_cut, ends_cut
 from mpscp_mzn.methods.with_rules.ladder import Point
 from mpscp_mzn.methods.with_rules.rules.flows import Flows
 
@@ -29,8 +29,8 @@ def cuts(point: Point, stop: Stop) -> list[Cut]:
         ends = [source, *sinks] if len(sinks) == 1 else [source]
         widened = [edge for node in ends for edge in graph.edges_through(node)]
         stuck = graph.flows.stuck(source, sinks, demands.routes - VIOLATION, widened)
-        if stuck and (cut := graph.cut_around(stuck)).is_broken_by(point):
-            found.append(cut)
+        if stuck and (around := graph.cuts_around(stuck))[0].is_broken_by(point):
+            found += around
         sinks.add(source)
     return found
 
@@ -100,7 +100,8 @@ class _SliceGraph:
         leaving = range(self._first_slice[node], self._first_slice[node + 1])
         return [*leaving, *(edge + self._first_slice[-1] for edge in leaving)]
 
-    def cut_around(self, stuck: list[int]) -> Cut:
+    def cuts_around(self, stuck: list[int]) -> list[Cut]:
+        """The first is the one that stopped the flow."""
         demands, vertices = self._point.demands, np.array(stuck)
         members = vertices[vertices < len(demands)]
         outside = demands.relays.copy()
@@ -116,4 +117,8 @@ class _SliceGraph:
         if outside.sum() == 1:
             counts[outside] = demands.routes
         terms = self._tail_term[arcs], self._head_term[arcs]
-        return crossing_cut(self._point, *terms, to_head[arcs], counts, demands.routes)
+        found = [crossing_cut(self._point, *terms, to_head[arcs], counts, demands.routes)]
+        if demands.routes == 2 and not demands.may_fail.any() and len(members) > 1:
+            # Two links have three ends. Without this, one node on each side of a gap would do.
+            found.append(ends_cut(self._point, np.concatenate(terms), 3))
+        return found
