@@ -68,6 +68,7 @@ def _presolve(work: Work) -> dict[str, list[Step]]:
 
 def _exact_steps(work: Work) -> list[Step]:
     from mpscp_mzn.methods.minizinc.narrowing import on_the_narrowed
+    from mpscp_mzn.methods.minizinc.stand_in import ask_stand_in
     from mpscp_mzn.methods.minizinc.steps import ask_solver, find_solver, try_the_plain_plan
 
     options, levels = work.options, _presolve(work)
@@ -75,7 +76,11 @@ def _exact_steps(work: Work) -> list[Step]:
     joining = levels["joining"] if options.presolve == "auto" and options.level == "cuts" else []
     if options.model.includes:
         before = [partial(on_the_narrowed, steps=before), try_the_plain_plan]
-        joining = joining and [partial(on_the_narrowed, steps=joining), try_the_plain_plan]
+        joining = joining and [
+            partial(on_the_narrowed, steps=joining),
+            try_the_plain_plan,
+            partial(ask_stand_in, steps_of=_exact_steps),
+        ]
     elif options.model.formulation == "paper" and options.level == "reduce" and not work.rules:
         before = []
     return [find_solver, *before, partial(ask_solver, joined_by=joining)]

@@ -69,12 +69,12 @@ class Work:
         )
         """The lowest setting that meets the rules, with a plan that keeps to it."""
         self.network = self.uncapped_network = network
-        self.highest_power: float | None = None
+        self.highest: Highest | None = None
         if is_highest_first:
             highest = highest or Highest(self.common.setting, self.common.power)
             if highest.setting < self.common.setting:
                 raise InfeasibleError("No plan keeps to so low a highest power.", ())
-            self.network, self.highest_power = network.capped_at(highest.setting), highest.power
+            self.network, self.highest = network.capped_at(highest.setting), highest
         self.minimum_tree = tree[np.isfinite(self.network.power(tree, tree[:, ::-1])).all(axis=1)]
         """Of `network`. With several gateways it may be a forest."""
         self.best = self._first_plan_and_bound(tree)
@@ -91,6 +91,10 @@ class Work:
         self.resources = ExitStack()
         """Closed when the run ends."""
         self._shared: dict[object, Any] = {}
+
+    @property
+    def highest_power(self) -> float | None:
+        return None if self.highest is None else self.highest.power
 
     def should_stop(self) -> bool:
         """For the steps that come before the MiniZinc solver, and leave it some of the time."""
@@ -145,7 +149,7 @@ class Work:
     def note_rules_of(self, saved: SavedPlan) -> None:
         """An update that silently lost a rule would be installed as if it had kept it."""
         in_force = {} if self.rules is None else self.rules.keywords(self.network.ids)
-        if self.highest_power is not None:
+        if self.highest is not None:
             in_force["minimize"] = "max"
         if dropped := saved.rules_not_among(in_force, self.network.ids):
             self.best.note(f"The saved plan was made with {dropped}, and this run is not.")

@@ -64,11 +64,13 @@ class _Patience:
         self._due = work.clock.elapsed + min(wait, PATIENT_SHARE * work.clock.remaining)
 
     def meanwhile(self, hear: Callable[[], None]) -> bool:
+        if self._work.is_overtaken():
+            return True
         if self._work.clock.elapsed < self._due:
             return False
         if not self._work.best.proved:
             self.join_in(hear)
-        return self._work.best.proved and self._work.presolve != "reduce"
+        return self._work.best.is_optimal and self._work.presolve != "reduce"
 
     def join_in(self, hear: Callable[[], None]) -> None:
         work, steps, self._steps = self._work, self._steps, ()

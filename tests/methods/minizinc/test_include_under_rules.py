@@ -10,22 +10,10 @@ from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.pipeline import run
 from tests import rule_enumeration as enumerated
 from tests.enumeration import FAMILIES, small_network, without
+from tests.methods.minizinc.forbidding import dearest_links, forbidding_one_of
 from tests.rule_enumeration import keywords, ruled_network
 
 SOLVERS = ("highs", "cbc", "ortools", "gecode")
-
-
-def dearest_links(costs, rules, count):
-    """Of the working links in the best plan."""
-    linked = enumerated.working(costs, enumerated.best_powers(costs, **rules))
-    links = np.argwhere(np.triu(linked))
-    return links[np.argsort(-costs[links[:, 0], links[:, 1]])[:count]]
-
-
-def forbidding_one_of(links, folder):
-    either = " \\/ ".join("forbid_link({}, {})".format(*link + 1) for link in links)
-    (folder / "extra.mzn").write_text(f"constraint {either or 'true'};")
-    return folder / "extra.mzn"
 
 
 def assert_best_without_one_of(links, network, costs, rules, folder, **options):

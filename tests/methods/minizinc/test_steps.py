@@ -2,10 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import mpscp_mzn
+from tests.enumeration import costs_of, optimum, without
 from tests.generated_networks import FOLDER, OPTIMA
+from tests.methods.minizinc.forbidding import dearest_links, forbidding_one_of
+from tests.study.studies import write_points
 from tests.support import run
 
 NAME = "uniform-20-3.csv"
@@ -55,6 +59,23 @@ def test_a_poor_solver_costs_the_proof_only_if_the_user_insists(sandbox, script)
     assert plan["total_power"] == pytest.approx(OPTIMA["uniform-100-1.csv"], rel=1e-9)
     plan = json.loads(sandbox.run(*solve, "--presolve", "cuts", "--time-limit", 4).stdout)
     assert (plan["status"], plan["presolve"], plan["proved_by"]) == ("feasible", "cuts", None)
+
+
+@pytest.mark.parametrize("script", ["sleep 1000", "echo =====UNKNOWN====="], ids=["slow", "quits"])
+def test_under_a_users_constraints_the_default_solver_joins_a_poor_one(sandbox, script, tmp_path):
+    """The fake does tell what the constraints fix, and whether the plain plan meets them."""
+    sandbox.add_fake_solver(f'if grep -q minimize "$model"; then {script}; else gecode; fi')
+    points = np.random.default_rng(3).integers(100, size=(7, 2))
+    costs = costs_of(points, 4)
+    links = dearest_links(costs, {}, 2)
+    file, include = write_points(tmp_path / "seven.csv", points), forbidding_one_of(links, tmp_path)
+    solve = "solve", file, "--include", include, "--solver", "fake", "--json"
+    plan = json.loads(sandbox.run(*solve, "--time-limit", 30).stdout)
+    assert (plan["solver"], plan["proved_by"]) == ("fake", "built-in")
+    assert plan["total_power"] == pytest.approx(
+        min(optimum(without(costs, each)) for each in links)
+    )
+    assert "highs joined in, since fake was slow or gave up." in plan["notes"]
 
 
 def test_the_terminal_says_who_proved_it():
