@@ -20,7 +20,7 @@ class Format(NamedTuple):
     module: str
     """Has `read(source)`. It is imported only when it is needed."""
     suffixes: tuple[str, ...]
-    """Also other names that --format takes."""
+    """Besides its key in `FORMATS`. Each is also a name that --format takes."""
     signature: str | None = None
     """A pattern found near the start of such a file and of no other."""
 

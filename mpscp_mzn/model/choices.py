@@ -42,6 +42,7 @@ REDUNDANCIES = (
 )
 
 # These rule out wasteful plans, and a user's constraint can make the best plan wasteful.
+# Their templates start their `where` with `if_unedited`, which does the same in the IDE.
 UNSAFE_TO_EDIT = {13, 14}
 
 UNSUITED_TO_LISTS = re.compile(
@@ -103,7 +104,8 @@ def _paper_model(cuts: CutList | None, includes: tuple[Path, ...]) -> ModelChoic
     numbers, notes = _cut_numbers("all" if cuts is None else cuts), []
     if includes:
         if cuts is not None and numbers & UNSAFE_TO_EDIT:
-            notes.append("Cuts (13) and (14) are left out: under --include they can be wrong.")
+            unsafe = " and ".join(f"({number})" for number in sorted(UNSAFE_TO_EDIT))
+            notes.append(f"Cuts {unsafe} are left out: under --include they can be wrong.")
         numbers -= UNSAFE_TO_EDIT
     notes += [note for together, note in REDUNDANCIES if together <= numbers]
     return ModelChoice("paper", tuple(sorted(numbers)), includes, tuple(notes))

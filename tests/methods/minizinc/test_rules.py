@@ -5,6 +5,7 @@ import pytest
 
 import mpscp_mzn
 from mpscp_mzn.base.clock import Clock
+from mpscp_mzn.model.choices import CUTS
 from mpscp_mzn.options.solving import BoundOptions
 from mpscp_mzn.pipeline import relaxation_bound
 from tests import rule_enumeration as enumerated
@@ -13,6 +14,7 @@ from tests.rule_enumeration import keywords, ruled_network
 
 SOLVERS = ("cbc", "gecode", "highs", "ortools")
 # With no relaxation before it, the model has to hold the rules by itself.
+NUMBERS = [str(cut.number) for cut in CUTS]
 MODELS = {
     "strong": {"presolve": "reduce"},
     "strong after cuts": {},
@@ -62,7 +64,7 @@ def test_each_rule_and_its_corner_cases(rules, model):
     assert_solver_proves(network, costs, rules, solver="highs", **MODELS[model])
 
 
-@pytest.mark.parametrize("cuts", ["none", "12,13,14", "15,16", "17,18,19"])
+@pytest.mark.parametrize("cuts", ["none", *(",".join(NUMBERS[i::3]) for i in range(3))])
 def test_the_papers_cuts_hold_under_rules(cuts):
     for family in FAMILIES[len(cuts) % 2 :: 2]:
         network, costs, rules = ruled_network(family, seed=20 + len(cuts))
@@ -73,8 +75,7 @@ def test_a_gateway_that_is_out_of_everyones_reach():
     network = mpscp_mzn.Network.from_costs(
         costs := np.array([[0, 1, np.inf], [1, 0, np.inf], [np.inf, np.inf, 0]])
     )
-    every_cut = range(12, 20)
-    solution = mpscp_mzn.solve(network, gateway=network.ids[::2], solver="highs", cuts=every_cut)
+    solution = mpscp_mzn.solve(network, gateway=network.ids[::2], solver="highs", cuts=NUMBERS)
     enumerated.assert_optimal(solution, costs, {"gateway": [0, 2]})
 
 
