@@ -110,14 +110,24 @@ class TreeProver:
     """
 
     def __init__(self, best: Incumbent, stop: Stop, on_bound: OnBound) -> None:
-        self._best = best
+        self._best, self._on_bound = best, on_bound
         self._tightening = Tightening(_reduced(best), stop, best.adopt, on_bound)
 
     def relax(self) -> None:
-        self._tightening.relax()
+        self._go_on(self._tightening.relax)
 
     def branch(self) -> None:
-        self._tightening.branch_and_cut()
+        self._go_on(self._tightening.branch_and_cut)
+
+    def _go_on(self, step: Callable[[], None]) -> None:
+        tightening = self._tightening
+        if tightening.proved:
+            self._best.adopt(tightening.reduced.fixed)
+            self._on_bound(min(tightening.reduced.base, tightening.dropped_bound))
+            return
+        # Branching may have found a plan with links that the short list lacks.
+        tightening.listed |= tightening.reduced.planned
+        step()
 
     def left(self, with_margin: bool) -> Left:
         """`relax` always leaves a margin, and `branch` none."""
