@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpscp_mzn.base.arrays import Ints
-from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.methods.branch_and_cut.layout import Layout
 
 Names = NDArray[np.complexfloating[Any, Any]]
 """Pairs of numbers, such as a node and a power. numpy can sort and search complex numbers."""
@@ -35,15 +35,15 @@ class Basis:
         )
         return cls(layout, columns, others)
 
-    def start(self, highs: highspy.Highs, layout: Layout, tight_cuts: int) -> None:
+    def start(self, highs: highspy.Highs, layout: Layout, tallies: int, tight_cuts: int) -> None:
         """New columns start at 0, and new rows slack. HiGHS mends what is left of the basis."""
         old_columns, old_rows = _names(self.layout)
         new_columns, new_rows = _names(layout)
         columns = _carried(old_columns, self.columns, new_columns, int(Status.kLower))
         rows = _carried(old_rows, self.rows, new_rows, int(Status.kBasic))
-        rows += [Status.kLower] * tight_cuts
+        rows += [Status.kLower] * (tallies + tight_cuts)
         basis = highspy.HighsBasis()
-        basis.col_status = columns
+        basis.col_status = columns + [Status.kBasic] * tallies
         basis.row_status = rows + [Status.kBasic] * (highs.getNumRow() - len(rows))
         basis.alien = True
         highs.setBasis(basis)
@@ -54,7 +54,7 @@ def _names(layout: Layout) -> tuple[list[Names], list[Names]]:
     levels = layout.level_node + 1j * layout.level_power
     arcs = layout.tail + 1j * layout.head
     parts = np.unique(layout.reduced.part, return_index=True)[1] + 0j
-    rows = [parts, arcs[layout.tail_level != FLOOR], levels[~layout.is_lowest], levels]
+    rows = [parts, arcs[layout.bundles.first_arc], levels[~layout.is_lowest], levels]
     return [levels, arcs], rows
 
 

@@ -1,4 +1,4 @@
-"""Branch and cut on the levels, which closes the small gap that the relaxation leaves.
+"""Branch and cut on tallies and levels, which closes the small gap that the relaxation leaves.
 
 It runs here, on the warm relaxation, because a solver behind MiniZinc cannot ask for more cuts.
 """
@@ -21,8 +21,11 @@ WHOLE = 1e-6
 # since they could come and go for ever.
 CUT_ROUNDS = 50
 
-Settled = dict[int, int]
-"""The levels that a branch holds at 0 or 1."""
+# So many rounds running that raise the bound by less than this share of the gap end the cutting.
+STALLED_ROUNDS, STALLED_SHARE = 2, 0.02
+
+Settled = dict[int, tuple[int, int]]
+"""The limits that a branch sets on levels and tallies."""
 
 
 class Branching:
@@ -61,48 +64,88 @@ class Branching:
             if solved is None:
                 self._put_off(bound, settled)
                 return False
-            bound = max(bound, self._relaxation.checked_bound())
+            bound = max(bound, self._checked_bound())
             if bound >= self._cutoff:
                 break
-            level = None if solved is OUT_OF_REACH else self._choose(solved, settled)
-            if level is None:
+            split = None if solved is OUT_OF_REACH else self._split(solved, settled)
+            if split is None:
                 self._unsettled = min(self._unsettled, bound)
                 break
-            first = int(solved.levels[level] >= 0.5)
-            self._put_off(bound, settled | {level: 1 - first})
-            settled = settled | {level: first}
+            self._put_off(bound, settled | split[1])
+            settled = settled | split[0]
         return True
 
     def _put_off(self, bound: float, settled: Settled) -> None:
         heapq.heappush(self._open, (bound, -next(self._numbers), settled))
 
+    def _checked_bound(self) -> float:
+        return self._rounded_up(self._relaxation.checked_bound())
+
+    def _is_cut_off(self) -> bool:
+        return self._checked_bound() >= self._cutoff
+
+    def _rounded_up(self, excess: float) -> float:
+        return float(self._relaxation.tallies.rounded_up(excess, self._relaxation.tally_limits))
+
     def _solve(self, settled: Settled) -> Fractional | None:
         relaxation, layout = self._relaxation, self._relaxation.layout
         relaxation.settle(settled)
-        rounds = 0
+        climb: list[float] = []
         while True:
             solved = relaxation.solve(self._cutoff)
-            if solved is OUT_OF_REACH and relaxation.checked_bound() < self._cutoff:
+            if solved is OUT_OF_REACH and not self._is_cut_off():
                 solved = relaxation.solve()  # HiGHS stopped before its duals showed it.
             if solved is None or solved is OUT_OF_REACH or solved.excess >= self._cutoff:
                 return solved
-            if rounds >= CUT_ROUNDS and np.minimum(solved.levels, 1 - solved.levels).max() > WHOLE:
+            if self._rounded_up(solved.excess) >= self._cutoff and self._is_cut_off():
+                return solved
+            climb.append(solved.excess)
+            is_whole = np.minimum(solved.levels, 1 - solved.levels).max() <= WHOLE
+            if self._has_stalled(climb) and not is_whole:
                 break
             if not (cuts := violated_cuts(layout, solved.levels, solved.arcs, relaxation.stop)):
                 break
-            if rounds < CUT_ROUNDS:
+            if len(climb) <= CUT_ROUNDS:
                 relaxation.drop_slack_cuts()
             relaxation.add(cuts)
-            rounds += 1
         self.best = min([self.best, *rounded_plans(layout, solved)], key=self._reduced.excess)
         self._cutoff = self._worth_finding * self._reduced.excess(self.best)
         return solved
 
-    def _choose(self, solved: Fractional, settled: Settled) -> int | None:
+    def _has_stalled(self, climb: list[float]) -> bool:
+        if len(climb) > CUT_ROUNDS:
+            return True
+        return len(climb) > STALLED_ROUNDS and (
+            climb[-1] - climb[-1 - STALLED_ROUNDS] < STALLED_SHARE * (self._cutoff - climb[-1])
+        )
+
+    def _split(self, solved: Fractional, settled: Settled) -> tuple[Settled, Settled] | None:
+        """Two limits on one column that leave out no whole number. The likelier comes first."""
+        return self._split_tally(solved) or self._split_level(solved, settled)
+
+    def _split_tally(self, solved: Fractional) -> tuple[Settled, Settled] | None:
+        """Settle all tallies but the largest, from the highest power down. Then bounds round up."""
+        relaxation = self._relaxation
+        counts = relaxation.tallies.counts(solved.levels)
+        fewest, most = relaxation.tally_limits
+        still_open = np.flatnonzero(fewest < most)
+        if len(still_open) < 2:
+            return None
+        tally = int(np.delete(still_open, counts[still_open].argmax())[-1])
+        low, high, column = int(fewest[tally]), int(most[tally]), relaxation.first_tally + tally
+        middle = min(max(int(counts[tally] + WHOLE), low), high - 1)
+        below, above = {column: (low, middle)}, {column: (middle + 1, high)}
+        return (above, below) if counts[tally] >= middle + 0.5 else (below, above)
+
+    def _split_level(self, solved: Fractional, settled: Settled) -> tuple[Settled, Settled] | None:
         """The level with the most cost in doubt. Trying several first gave no faster proofs."""
         doubt = np.minimum(solved.levels, 1 - solved.levels)
-        doubt[list(settled)] = 0
+        doubt[[column for column in settled if column < len(doubt)]] = 0
         at_stake = doubt * self._relaxation.layout.level_extra
         # Tolerances alone can keep a plan's relaxation below the cut-off; then they decide.
         at_stake[doubt <= min(WHOLE, doubt.max() / 2)] = 0
-        return int(at_stake.argmax()) if at_stake.max() > 0 else None
+        if at_stake.max() <= 0:
+            return None
+        level = int(at_stake.argmax())
+        off, on = {level: (0, 0)}, {level: (1, 1)}
+        return (on, off) if solved.levels[level] >= 0.5 else (off, on)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, ranges
 from mpscp_mzn.graphs import trees
+from mpscp_mzn.methods.branch_and_cut.bundles import Bundles
 from mpscp_mzn.methods.reduce.reduced import Reduced
 
 FLOOR = -1
@@ -46,6 +49,11 @@ class Layout:
         self.tail_level: Ints = np.full(len(self.tail), FLOOR)
         self.tail_level[paid] = np.cumsum(is_new) - 1
         self.head_level: Ints = self.tail_level.reshape(-1, 2)[:, ::-1].ravel()
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        paid = self.arcs_by_tail[self.tail_level[self.arcs_by_tail] != FLOOR]
+        return Bundles(self.head_part * len(self.reduced.floors) + self.tail, self.tail_level, paid)
 
     @property
     def arc_count(self) -> int:

@@ -1,6 +1,6 @@
 """Turns prices from a relaxation on a few links into bounds that hold on all of them.
 
-Move the parent rows, the link rows and the cuts into the objective at any prices of the right
+Move the parent rows, the bundle rows and the cuts into the objective at any prices of the right
 sign. Each node is then left to pick a level, and at most one parent arc within it, by itself.
 The sum of the nodes' best picks is a lower bound whatever the prices are, so it depends neither
 on which links the relaxation saw nor on the LP solver's tolerances.
@@ -16,8 +16,9 @@ import numpy as np
 from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.base.stopping import Stop, until
 from mpscp_mzn.methods.branch_and_cut.dual_bound import SAFETY
-from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.relaxation import Fractional
+from mpscp_mzn.methods.branch_and_cut.tallies import Tallies
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,17 @@ class Bounds:
     """For each node and each level, on the plans in which the node has just that power."""
     tempting: Floats
     """For each arc, how much its tail saves by picking it rather than a listed arc."""
+
+    def rounded_up(self, tallies: Tallies) -> Bounds:
+        """Each rises to the next excess that a plan can have."""
+        return Bounds(
+            overall=float(tallies.rounded_up(self.overall)),
+            with_link=tallies.rounded_up(self.with_link),
+            below_level=tallies.rounded_up(self.below_level),
+            at_floor=tallies.rounded_up(self.at_floor),
+            at_level=tallies.rounded_up(self.at_level),
+            tempting=self.tempting,
+        )
 
 
 def price(layout: Layout, listed: Bools, fractional: Fractional, stop: Stop) -> Bounds:
@@ -82,12 +94,13 @@ def _apply_prices(
     layout: Layout, listed_arcs: Bools, fractional: Fractional, stop: Stop
 ) -> tuple[float, Floats, Floats]:
     """The objective's constant, what reaching each level earns, and what each arc costs."""
-    end_prices = np.zeros(layout.arc_count)
-    end_prices[listed_arcs] = fractional.end_prices
-    paid = layout.tail_level != FLOOR
-    level_gain = np.zeros(layout.level_count)
-    np.add.at(level_gain, layout.tail_level[paid], end_prices[paid])
-    arc_cost = np.repeat(end_prices.reshape(-1, 2).sum(axis=1), 2)
+    is_priced = fractional.end_prices > 0
+    ends, end_prices = np.flatnonzero(listed_arcs)[is_priced], fractional.end_prices[is_priced]
+    level_gain, end_cost = np.zeros(layout.level_count), np.zeros(layout.arc_count)
+    np.add.at(level_gain, layout.tail_level[ends], end_prices)
+    rows, members = layout.bundles.members(layout.bundles.row_of[ends])
+    np.add.at(end_cost, members, end_prices[rows])
+    arc_cost = np.repeat(end_cost.reshape(-1, 2).sum(axis=1), 2)
     arc_cost -= fractional.part_prices[layout.tail_part]
 
     constants = np.delete(fractional.part_prices, layout.reduced.root_part).tolist()

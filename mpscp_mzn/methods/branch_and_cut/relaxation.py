@@ -16,6 +16,7 @@ from mpscp_mzn.methods.branch_and_cut.basis import Basis
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
 from mpscp_mzn.methods.branch_and_cut.dual_bound import Rows
 from mpscp_mzn.methods.branch_and_cut.layout import FLOOR, Layout
+from mpscp_mzn.methods.branch_and_cut.tallies import NO_TALLIES, Tallies
 
 # HiGHS's tolerances are absolute, so the known plan is scaled to cost this much.
 SCALED_EXCESS = 1e5
@@ -23,7 +24,7 @@ SCALED_EXCESS = 1e5
 PIVOTS_PER_SLICE = 500
 # A cut that is slack in this many solutions running is dropped.
 PATIENCE = 3
-# By how much a loose link's use may exceed its levels.
+# By how much the use of a loose link's bundle may exceed its levels.
 LOOSENESS = 0.3
 STEEPEST_EDGE, DEVEX = 2, 1
 
@@ -37,24 +38,33 @@ class Fractional:
     arcs: Floats
     part_prices: Floats
     end_prices: Floats
-    """For each arc, the price of "this link needs its tail's level"."""
+    """For each arc, the price of its bundle's row at its level. One arc has it for the row."""
     cut_prices: list[tuple[Cut, float]]
 
 
 OUT_OF_REACH = Fractional(math.inf, np.empty(0), np.empty(0), np.empty(0), np.empty(0), [])
 """The relaxation has no solution, or none below the cut-off."""
 
+Limits = Mapping[int, tuple[int, int]]
+"""The least and the most for some columns."""
+
 Status = highspy.HighsModelStatus
 
 
 class Relaxation:
-    """Columns are the levels, then the arcs. The cuts take the place of the flow."""
+    """Columns are the levels, the arcs and any tallies. The cuts take the place of the flow."""
 
     def __init__(
-        self, layout: Layout, known_excess: float, stop: Stop, loose: Bools | None = None
+        self,
+        layout: Layout,
+        known_excess: float,
+        stop: Stop,
+        loose: Bools | None = None,
+        tallies: Tallies = NO_TALLIES,
     ) -> None:
         """The rows of `loose` links get some slack, so that cuts take their prices instead."""
-        self.layout, self.stop = layout, stop
+        self.layout, self.stop, self.tallies = layout, stop, tallies
+        self.first_tally = layout.level_count + layout.arc_count
         self.cuts: list[Cut] = []
         self._slack_for = np.empty(0, dtype=np.intp)
         self._unit = known_excess / SCALED_EXCESS
@@ -68,10 +78,13 @@ class Relaxation:
         }.items():
             self._highs.setOptionValue(option, value)
         self._rows = Rows()
+        self._lower: Floats
+        self._upper: Floats
         self._add_columns()
         self._add_parent_rows()
-        self._add_link_rows(loose)
+        self._add_bundle_rows(loose)
         self._add_level_rows()
+        self._add_tally_rows()
         self._first_cut_row: int = self._highs.getNumRow()
 
     def add(self, cuts: Sequence[Cut]) -> None:
@@ -117,20 +130,25 @@ class Relaxation:
 
     def start_from(self, basis: Basis, tight_cuts: int) -> None:
         """That many of the cuts, which come first, were tight in it."""
-        basis.start(self._highs, self.layout, tight_cuts)
+        basis.start(self._highs, self.layout, len(self.tallies), tight_cuts)
 
     def tight_cuts(self) -> list[Cut]:
         statuses = self._highs.getBasis().row_status[self._first_cut_row :]
         basic = highspy.HighsBasisStatus.kBasic
         return [cut for cut, status in zip(self.cuts, statuses, strict=True) if status != basic]
 
-    def settle(self, levels: Mapping[int, int]) -> None:
-        """Hold these levels at 0 or 1, and free all others."""
-        count = self.layout.level_count
-        lower, upper = self._lower[:count], self._upper[:count]
-        lower[:], upper[:] = 0, 1
-        lower[list(levels)] = upper[list(levels)] = list(levels.values())
-        self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
+    def settle(self, limits: Limits) -> None:
+        """Hold these columns within their limits, and free all others."""
+        lower, upper = np.zeros_like(self._lower), self._ceilings.copy()
+        for column, limit in limits.items():
+            lower[column], upper[column] = limit
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
+        self._lower, self._upper = lower, upper
+
+    @property
+    def tally_limits(self) -> tuple[Floats, Floats]:
+        return self._lower[self.first_tally :], self._upper[self.first_tally :]
 
     def drop_slack_cuts(self) -> None:
         stale = self._slack_for >= PATIENCE
@@ -147,14 +165,14 @@ class Relaxation:
         self._slack_for = np.where(is_slack, self._slack_for + 1, 0)
 
         parts = layout.reduced.part_count
-        paid = layout.tail_level != FLOOR
+        firsts = self.layout.bundles.first_arc
         end_prices = np.zeros(layout.arc_count)
-        end_prices[paid] = np.maximum(duals[parts : parts + np.count_nonzero(paid)], 0)
+        end_prices[firsts] = np.maximum(duals[parts : parts + len(firsts)], 0)
         cut_prices = zip(self.cuts, duals[self._first_cut_row :].tolist(), strict=True)
         return Fractional(
             excess=self._highs.getObjectiveValue() * self._unit,
             levels=values[: layout.level_count],
-            arcs=values[layout.level_count :],
+            arcs=values[layout.level_count : self.first_tally],
             part_prices=duals[:parts],
             end_prices=end_prices,
             cut_prices=[(cut, price) for cut, price in cut_prices if price > 0],
@@ -162,8 +180,10 @@ class Relaxation:
 
     def _add_columns(self) -> None:
         layout = self.layout
-        self._upper: Floats = np.concatenate([np.ones(layout.level_count), layout.usable])
-        self._lower, self._costs = np.zeros((2, len(self._upper)))
+        ones = np.ones(layout.level_count)
+        self._ceilings: Floats = np.concatenate([ones, layout.usable, self.tallies.counts(ones)])
+        self._lower, self._upper = np.zeros_like(self._ceilings), self._ceilings
+        self._costs = np.zeros_like(self._ceilings)
         self._highs.addVars(len(self._upper), self._lower, self._upper)
         levels = np.arange(layout.level_count, dtype=np.int32)
         self._costs[levels] = layout.steps(layout.level_extra) / self._unit
@@ -177,17 +197,18 @@ class Relaxation:
         columns = layout.level_count + np.arange(layout.arc_count)
         self._add_rows(needed, needed, [(layout.tail_part, columns, 1)])
 
-    def _add_link_rows(self, loose: Bools | None) -> None:
+    def _add_bundle_rows(self, loose: Bools | None) -> None:
         """A link in use, either way round, needs its level at each end."""
-        offset = self.layout.level_count
-        arcs = np.flatnonzero(self.layout.tail_level != FLOOR)
-        rows = np.arange(len(arcs))
-        entries = [
-            (rows, self.layout.tail_level[arcs], 1),
-            (rows, offset + arcs, -1),
-            (rows, offset + (arcs ^ 1), -1),
-        ]
-        lower = np.zeros(len(rows)) if loose is None else np.where(loose[arcs // 2], -LOOSENESS, 0)
+        offset, levels = (
+            self.layout.level_count,
+            self.layout.tail_level[self.layout.bundles.first_arc],
+        )
+        each = np.arange(len(levels))
+        rows, arcs = self.layout.bundles.members(each)
+        entries = [(each, levels, 1), (rows, offset + arcs, -1), (rows, offset + (arcs ^ 1), -1)]
+        lower = np.zeros(len(each))
+        if loose is not None:
+            lower[loose[self.layout.bundles.first_arc // 2]] = -LOOSENESS
         self._add_rows(lower, np.inf, entries)
 
     def _add_level_rows(self) -> None:
@@ -203,6 +224,12 @@ class Relaxation:
         columns = layout.level_count + np.repeat(arcs, beyond - lowest)
         entries = [(levels, levels, 1), (ranges(lowest, beyond), columns, -1)]
         self._add_rows(np.zeros(len(levels)), np.inf, entries)
+
+    def _add_tally_rows(self) -> None:
+        each, zeros = np.arange(len(self.tallies)), np.zeros(len(self.tallies))
+        self._add_rows(
+            zeros, zeros, [(*self.tallies.members, 1), (each, self.first_tally + each, -1)]
+        )
 
     def _add_rows(
         self, lower: Floats, upper: Floats | float, entries: Sequence[tuple[Ints, Ints, int]]

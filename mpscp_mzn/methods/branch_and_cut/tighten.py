@@ -22,8 +22,10 @@ from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.pricing import Bounds, price
 from mpscp_mzn.methods.branch_and_cut.relaxation import OUT_OF_REACH, Fractional, Relaxation
 from mpscp_mzn.methods.branch_and_cut.rounding import rounded_plans
+from mpscp_mzn.methods.branch_and_cut.tallies import NO_TALLIES, Tallies
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
 from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
+from mpscp_mzn.methods.reduce.stand_ins import simplify_ties
 
 logger = logging.getLogger(__name__)
 
@@ -145,10 +147,11 @@ class Tightening:
 
         full = Layout(self.reduced)
         bounds = price(full, self.listed, fractional, self._stop)
+        lost_to_pricing = fractional.excess - bounds.overall
+        bounds = bounds.rounded_up(Tallies.of(full))
         self.bound = max(self.bound, self.reduced.base + bounds.overall)
         if clusters and bounds.overall < (1 - WORTHWHILE) * fractional.excess:
             self._bound_by_merging(clusters)
-        lost_to_pricing = fractional.excess - bounds.overall
         relaxation_gap = self._known_excess - fractional.excess
         widened = self._widen(full, bounds)
         self._shrink(full, bounds, margin_links)
@@ -174,7 +177,10 @@ class Tightening:
     def _branch(self) -> None:
         """Search all the links that are left."""
         reduced = self.reduced
-        branching = Branching(self._relax(Layout(reduced)), 1 - NOT_WORTH_FINDING)
+        layout = Layout(reduced)
+        branching = Branching(
+            self._relax(layout, tallies=Tallies.of(layout)), 1 - NOT_WORTH_FINDING
+        )
         is_going = True
         while is_going and not branching.is_complete:
             is_going = branching.dive()
@@ -198,9 +204,11 @@ class Tightening:
             for cuts in (self.cuts, self.untried)
         )
 
-    def _relax(self, layout: Layout, clusters: Clusters | None = None) -> Relaxation:
+    def _relax(
+        self, layout: Layout, clusters: Clusters | None = None, tallies: Tallies = NO_TALLIES
+    ) -> Relaxation:
         loose = clusters.links_between(layout.reduced) if clusters else None
-        relaxation = Relaxation(layout, self._known_excess, self._stop, loose)
+        relaxation = Relaxation(layout, self._known_excess, self._stop, loose, tallies)
         relaxation.add(self.cuts + self.untried)
         if self.basis is not None:
             relaxation.start_from(self.basis, len(self.cuts))
@@ -255,7 +263,7 @@ class Tightening:
         )
         floors = np.minimum(floors, np.maximum(known_powers, before.floors))
         kept = (bounds.with_link < too_dear) | before.planned
-        self._move_to(simplify(replace(before, floors=floors).keeping(kept)))
+        self._move_to(simplify_ties(replace(before, floors=floors).keeping(kept), self._stop))
         is_left = np.isin(before.keys, self.reduced.keys)
         self.listed = self.listed[is_left] | self.reduced.planned
 

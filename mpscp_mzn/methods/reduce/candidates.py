@@ -11,7 +11,8 @@ import numpy as np
 from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.graphs import trees
-from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
+from mpscp_mzn.methods.reduce.reduced import Reduced
+from mpscp_mzn.methods.reduce.stand_ins import simplify_ties
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.spanning import powers_for
 
@@ -58,7 +59,7 @@ def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Re
             raise TooManyLinksError
     links = np.concatenate(rows)
 
-    return simplify(
+    return simplify_ties(
         Reduced(
             floors=np.zeros(count),
             fixed=np.column_stack([twin_of[twins], twins]),
@@ -66,7 +67,8 @@ def reduce_network(network: Network, tree: Ints, stop: Callable[[], bool]) -> Re
             powers=merge_near_ties(network.power(links, links[:, ::-1])),
             planned=np.isin(links @ [count, 1], tree @ [count, 1]),
             root=centre_of(count, tree),
-        )
+        ),
+        stop,
     )
 
 

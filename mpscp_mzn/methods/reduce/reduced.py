@@ -115,7 +115,8 @@ def simplify(reduced: Reduced) -> Reduced:
     """Apply the reductions until none has any more effect."""
     while True:
         size = len(reduced.links)
-        reduced = _drop_dear_links(_contract_free_links(_raise_floors(reduced)))
+        reduced = _contract_free_links(_raise_floors(reduced))
+        reduced = _drop_links_past_a_leap(_drop_dear_links(reduced))
         if len(reduced.links) == size:
             return reduced
 
@@ -153,3 +154,18 @@ def _drop_dear_links(reduced: Reduced) -> Reduced:
     """A link that alone costs more than the known plan is in no better one."""
     affordable = reduced.extras.sum(axis=1) <= reduced.excess(reduced.planned)
     return reduced.keeping(affordable | reduced.planned)
+
+
+def _drop_links_past_a_leap(reduced: Reduced) -> Reduced:
+    """A radio's next level, above all that the known plan uses, may be too great a leap to pay.
+
+    Turn a plan's nodes down to below the leap. It loses no more links than nodes were turned
+    down, and each node saves enough to buy one of the known plan's links instead.
+    """
+    if not reduced.planned.any():
+        return reduced
+    top = reduced.powers[reduced.planned].max()
+    is_high = np.maximum(*reduced.powers.T) > top
+    saved = np.minimum(reduced.powers[is_high] - top, reduced.extras[is_high])
+    dearest = reduced.extras[reduced.planned].sum(axis=1).max()
+    return reduced.keeping(~is_high) if len(saved) and saved.min() >= dearest else reduced

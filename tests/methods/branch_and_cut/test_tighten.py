@@ -80,7 +80,7 @@ def test_branching_alone_finds_and_proves_the_optimum(family, monkeypatch):
     """With no cut until the levels are whole, these small networks have to be branched on."""
     monkeypatch.setattr(branching, "CUT_ROUNDS", 0)
     branches = 0
-    for _, reduced, best in reduced_cases(family, 60):
+    for _, reduced, best in reduced_cases(family, 120):
         if reduced.part_count == 1:
             continue
         relaxation = Relaxation(Layout(reduced), reduced.excess(reduced.planned), lambda: False)
