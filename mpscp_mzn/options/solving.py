@@ -28,7 +28,7 @@ RUNS = ("solve", "compare")
 MODELS = ("solve", "bound", "export", "dzn")
 
 LINEAR_SOLVER = WINDOW_SOLVER = "highs"
-# The first that is installed runs. The order is by docs/speed.md and docs/paper.md.
+# The first that is installed runs. The order is by docs/solvers.md.
 DEFAULT_SOLVERS = ("highs", "cbc", "ortools", "gecode")
 DEFAULT_SOLVERS_FOR_PAPER = ("ortools", "highs", "cbc", "gecode")
 DEFAULT_TIME_LIMIT = 300.0

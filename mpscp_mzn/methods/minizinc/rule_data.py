@@ -17,8 +17,8 @@ from mpscp_mzn.methods.minizinc.data import (
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.model.dzn import to_dzn
 
-# MiniZinc and the solver take about 1 GB for this many variables.
-MOST_VARIABLES = 250_000
+# MiniZinc and the solver take nearly 2 GB for this many variables.
+MOST_VARIABLES = 200_000
 
 
 def with_rules(data: ModelData, work: Work) -> ModelData:
