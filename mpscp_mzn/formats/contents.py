@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from mpscp_mzn.base.arrays import Floats, Ints
 
 MEASURES = ("rssi", "path_loss", "distance", "power")
@@ -65,6 +67,8 @@ class Links(Contents):
     sent_at: Floats | None = None
     """The dBm behind each RSSI, if the file says."""
     channels: Channels | None = None
+    rejected: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))
+    """The senders and receivers of the rows that --where left out."""
     nodes: Contents | None = None
     """The list of nodes that came with the links, in the order of `ids`."""
 

@@ -27,17 +27,23 @@ def pooled(source: Source, links: Links, values: Floats, how: Pooling) -> tuple[
     """
     count = len(links.ids)
     tried = links.senders * count + links.receivers
+    if how.percentile is not None and links.measure != "distance":
+        # Not to be heard at all is the worst.
+        values = np.where(np.isnan(values), np.inf, values)
     heard = ~np.isnan(values)
     if how.channels is None:
         _note_pooled_channels(source, links.channels)
         keys, values = _combined(source, tried[heard], values[heard], how)
     else:
         keys, values = _on_worst_channel(source, links, tried, values, how)
+    keys, values = keys[np.isfinite(values)], values[np.isfinite(values)]
+    if links.measure != "distance":
+        tried = np.append(tried, links.rejected @ (count, 1))
     senders, receivers = np.divmod(keys, count)
     opposites = receivers * count + senders
     one_way = ~np.isin(opposites, keys, assume_unique=True)
     if links.measure == "distance" or how.reciprocal:
-        # A direction that was tried and not heard has been measured.
+        # A direction that was not heard, or that --where left out, has been measured.
         filled = one_way & ~np.isin(opposites, tried)
         keys, values = np.append(keys, opposites[filled]), np.append(values, values[filled])
         one_way &= ~filled
@@ -49,8 +55,7 @@ def pooled(source: Source, links: Links, values: Floats, how: Pooling) -> tuple[
         can_fill = not np.isin(opposites[one_way], tried).all()
         cure = " --reciprocal gives both directions the same value." if can_fill else ""
         source.note(f"Pairs given in one direction only ({one_way.sum():,}) have no link.{cure}")
-    linked = np.isfinite(values)
-    return keys[linked], values[linked]
+    return keys, values
 
 
 def _combined(source: Source, keys: Ints, values: Floats, how: Pooling) -> tuple[Ints, Floats]:

@@ -93,6 +93,7 @@ def joined(source: Source, nodes: Contents, links: Links) -> Links:
         lines=links.lines[kept],
         sent_at=None if links.sent_at is None else links.sent_at[kept],
         channels=channels and channels._replace(of_row=channels.of_row[kept]),
+        rejected=numbers[links.rejected[known[links.rejected].all(axis=1)]],
         nodes=nodes,
     )
 

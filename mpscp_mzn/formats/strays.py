@@ -7,7 +7,7 @@ import numpy as np
 from mpscp_mzn.base.arrays import Bools, Floats
 from mpscp_mzn.formats.contents import Points
 from mpscp_mzn.formats.source import Source, listed
-from mpscp_mzn.problem.lengths import earth_centred
+from mpscp_mzn.problem.lengths import METRES_IN, earth_centred
 
 # The land nearest to latitude and longitude 0, 0 is some 570 km away.
 NO_FIX_METRES = 300_000
@@ -15,6 +15,8 @@ FAR_METRES = 100_000
 # How many times its own radius a stray lies from the crowd. A plane may have any scale.
 FAR_ON_EARTH, FAR_ON_PLANE = 3, 100
 SAMPLE = 300
+# Metres above the sea. Files write -9999 and the like for an unknown height.
+LOWEST_GROUND, HIGHEST_GROUND = -500, 9000
 
 
 def without_fix(written: Floats, metres: Floats) -> Bools:
@@ -35,8 +37,10 @@ def without_fix(written: Floats, metres: Floats) -> Bools:
 def note_far_nodes(source: Source, points: Points) -> None:
     """One link to such a node costs more than all the others together."""
     flat = points.positions[:, :2]
-    places = earth_centred(flat) if points.in_degrees else flat
+    places = earth_centred(flat) if points.in_degrees else points.positions
     is_on_earth = points.in_degrees or points.crs is not None
+    if is_on_earth and points.positions.shape[1] == 3:
+        _note_unearthly_heights(source, points)
     # A node, since between two groups of one size the median is far from both.
     centre = places[np.linalg.norm(places - np.median(places, axis=0), axis=1).argmin()]
     out = np.linalg.norm(places - centre, axis=1)
@@ -59,3 +63,14 @@ def note_far_nodes(source: Source, points: Points) -> None:
     source.note(
         f"Far from all other nodes, by {gap} or more: {names}. {cure}, or choose with --where."
     )
+
+
+def _note_unearthly_heights(source: Source, points: Points) -> None:
+    heights = points.positions[:, 2] * METRES_IN[points.length_unit or "m"]
+    odd = np.flatnonzero((heights < LOWEST_GROUND) | (heights > HIGHEST_GROUND))
+    if 0 < len(odd) < len(heights):
+        source.note(
+            f"No ground is at a height such as {heights[odd[0]]:,.0f} m: "
+            f"{listed([points.ids[node] for node in odd])}. "
+            "If that stands for an unknown height, mend it, or give --z none."
+        )

@@ -91,3 +91,17 @@ def test_lengths_that_could_be_degrees_across_a_country_get_a_note():
 )
 def test_what_is_not_degrees_or_not_lengths_is_refused(text, message):
     assert message in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("axes", "said"),
+    [
+        ({"lat": 2, "lon": 3}, "No ground is at a height such as -9,999 m"),
+        ({"x": 2, "y": 3}, "Far"),
+    ],
+)
+def test_a_placeholder_for_a_height_is_named(axes, said):
+    rows = "id,u,v,z\na,46.1,7.1,1200\nb,46.2,7.3,1210\nc,46.4,7.2,{}\nd,46.3,7.0,1190\n"
+    (note,) = [note for note in load(rows.format(-9999), z=4, **axes).notes if "'c'" in note]
+    assert note.startswith(said)
+    assert "'c'" not in str(load(rows.format(1300), z=4, **axes).notes)

@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 from mpscp_mzn import InputError, read, solve
@@ -189,3 +190,29 @@ def test_a_plan_from_links_is_drawn_and_saved_at_its_positions(header, tmp_path)
     for name in "plan.geojson", "plan.graphml":
         save_plan(plan, tmp_path / name)
         assert "7.25" in (tmp_path / name).read_text()
+
+
+DELIVERIES = "from,to,rssi,pdr\na,b,-60,1\nb,c,-61,1\nc,b,-94,0.1\nc,d,-90,0.2\nd,c,-90,0.2\n"
+
+
+def test_a_node_that_loses_all_its_rows_is_named():
+    network = load(DELIVERIES, where="pdr>=0.9", **RSSI)
+    assert network.ids == ("a", "b", "c")
+    assert "--where left no row for 1 node: 'd'." in network.notes
+    assert network.account.endswith("1 node and 3 link rows left out")
+
+
+@pytest.mark.parametrize("is_joined", [False, True])
+def test_reciprocal_does_not_fill_in_a_direction_that_was_turned_down(is_joined, tmp_path):
+    (links := tmp_path / "links.csv").write_text(DELIVERIES)
+    options = {"where": "pdr>=0.9", "reciprocal": True, **RSSI}
+    network = load("id\nc\nb\na\n", links=links, **options) if is_joined else read(links, **options)
+    a, b, c = (np.array(network.ids.index(name)) for name in "abc")
+    assert (network.dbm(b, a), network.power(c, b)) == (-40, math.inf)
+
+
+@pytest.mark.parametrize(("combine", "dbm"), [("median", -38), ("p75", -36), ("worst", None)])
+def test_not_to_be_heard_is_the_worst_measurement(combine, dbm):
+    text = "from,to,rssi\na,b,-60\na,b,-62\na,b,-64\na,b,\nb,a,-60\n"
+    network, ends = load(text, combine=combine, **RSSI), (np.array(0), np.array(1))
+    assert network.dbm(*ends) == dbm if dbm else network.power(*ends) == math.inf

@@ -73,7 +73,8 @@ def test_a_table_with_no_header_has_its_column_numbered():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x,y,role\n1,2,leaf\n3,4,hub\n", "line 3: the role 'hub' is not one of: gateway, coord"),
+        ("x,y,role\n1,2,leaf\n3,4,hub\n", "line 3: the role 'hub' is not gateway, relay, leaf"),
+        ("x,y,role\n1,2,yes\n3,4,no\n", "must be named for a role, as is_router is"),
         ("x,y,kind\n1,2,leaf\n", "--roles 'role' fits no column. There are: 'x', 'y', 'kind'"),
         ("from,to,distance,role\na,b,1,leaf\n", "--roles needs a table of nodes"),
     ],

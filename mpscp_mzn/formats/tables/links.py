@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import chain, compress
+from operator import itemgetter
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints
+from mpscp_mzn.base.display import counted
 from mpscp_mzn.base.spelling import likeness_of, look_of
 from mpscp_mzn.formats import limits
 from mpscp_mzn.formats.contents import MEASURES, Channels, Links, channel_named
-from mpscp_mzn.formats.source import Source, quoted
+from mpscp_mzn.formats.source import Source, listed, quoted
 from mpscp_mzn.formats.tables.columns import Column, Row, gather, rows_of
 from mpscp_mzn.formats.tables.numbers import NO_VALUES, Numbers, is_blank
 from mpscp_mzn.formats.tables.roles import Roles
@@ -29,7 +31,10 @@ ZERO = re.compile(r"0+([.,]0*)? ?%?")
 
 
 def read_links(source: Source, header: list[str], roles: Roles, rows: Iterable[Row]) -> Links:
-    columns = gather(source, header, roles, selected(source, header, rows, "row"), limits.LINKS)
+    left_out: dict[tuple[str, str], None] = {}
+    ends_of = itemgetter(roles["from"], roles["to"])
+    rows = selected(source, header, rows, "row", lambda cells: left_out.setdefault(ends_of(cells)))
+    columns = gather(source, header, roles, rows, limits.LINKS)
     kind = next(kind for kind in (*MEASURES, *MEASURE_OF) if kind in columns)
     if "delivery" in columns:
         columns = _as_trace(source, columns, kind)
@@ -45,7 +50,21 @@ def read_links(source: Source, header: list[str], roles: Roles, rows: Iterable[R
         links,
         caps={name: _least_for_each(len(ids), senders, cap) for name, cap in caps.items()},
         origin=f"{labels} as {measure_in(links, columns[kind])}",
+        rejected=_rejected(source, ids, left_out) if left_out else links.rejected,
     )
+
+
+def _rejected(source: Source, ids: list[str], left_out: Collection[tuple[str, str]]) -> Ints:
+    """The directions that lost a row to --where. A note names the nodes that lost all theirs."""
+    by_look = {look_of(name): number for number, name in enumerate(ids)}
+    names = dict.fromkeys(chain.from_iterable(left_out))
+    number_of = {name: by_look.get(look_of(name), -1) for name in names}
+    lost = [name for name, number in number_of.items() if name and number < 0]
+    if lost and not source.hints.is_joined:
+        source.note(f"--where left no row for {counted(len(lost), 'node')}: {listed(lost)}.")
+        source.tally.nodes_left_out += len(lost)
+    ends = np.fromiter(map(number_of.get, chain.from_iterable(left_out)), np.intp).reshape(-1, 2)
+    return ends[(ends >= 0).all(axis=1)]
 
 
 def measure_in(links: Links, column: Column) -> str:

@@ -46,7 +46,13 @@ def read_roles(source: Source, column: Column) -> list[str]:
             source.note("Nodes whose role is unknown count as leaves, since they may not relay.")
             role = "leaf"
         if role is None:
-            choices = "; ".join(WORDS.values())
-            raise source.error(f"the role {quoted(cell)} is not one of: {choices}.", line)
+            cure = "See docs/input.md for the words."
+            if _letters(cell) in YES + NO:
+                cure = "A column of yes and no must be named for a role, as is_router is."
+            raise source.error(
+                f"the role {quoted(cell)} is not gateway, relay, leaf or optional, nor one of "
+                f"Zigbee's, Thread's or Meshtastic's. {cure}",
+                line,
+            )
         role_of[cell] = role
     return [role_of[cell] for cell in column.cells]

@@ -26,7 +26,13 @@ UNIT = re.compile(r"(?<=\d) ?(?:[%°]|[A-Za-z]{1,4})$")
 VALUES_SHOWN = 12
 
 
-def selected(source: Source, header: list[str], rows: Iterable[Row], what: str) -> Iterable[Row]:
+def selected(
+    source: Source,
+    header: list[str],
+    rows: Iterable[Row],
+    what: str,
+    on_left_out: Callable[[list[str]], None] = lambda cells: None,
+) -> Iterable[Row]:
     """`what` is "node" or "row". Of two joined tables, each takes the conditions that it can."""
     source.tally.columns += header
     by_column: dict[int, list[Condition]] = defaultdict(list)
@@ -40,7 +46,7 @@ def selected(source: Source, header: list[str], rows: Iterable[Row], what: str) 
             source.tally.applied.add(condition)
         elif not source.hints.is_joined:
             raise no_such_column(source, condition)
-    return _kept(source, header, by_column, rows, what) if by_column else rows
+    return _kept(source, header, by_column, rows, what, on_left_out) if by_column else rows
 
 
 def no_such_column(source: Source, condition: Condition) -> InputError:
@@ -56,6 +62,7 @@ def _kept(
     by_column: dict[int, list[Condition]],
     rows: Iterable[Row],
     what: str,
+    on_left_out: Callable[[list[str]], None],
 ) -> Iterator[Row]:
     verdicts: dict[int, dict[str, bool]] = {column: {} for column in by_column}
     kept = left_out = 0
@@ -70,6 +77,8 @@ def _kept(
         kept, left_out = kept + passes, left_out + (not passes)
         if passes:
             yield line, cells
+        else:
+            on_left_out(whole)
     if left_out and not kept:
         last = max(at for at, known in enumerate(verdicts.values()) if known)
         column = list(verdicts)[last]
