@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from mpscp_mzn.base.arrays import Floats
+from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.problem.solution import Solution
 from mpscp_mzn.views.plot.panels import Panel
 
@@ -17,6 +17,8 @@ MOST_WITH_CRITICAL_RINGS = 2000
 LINK_COLOUR, SPARE_COLOUR, OUTLINE = "#59636e", "#0969da", "#24292f"
 ROOT_COLOUR, CRITICAL_COLOUR = "#d1242f", "#f0883e"
 DASHES = (0, (3, 2))
+# A spare link's middle is this share of its length to one side.
+BOW, BOW_POINTS = 0.14, 13
 SHAPES = {"relay": "o", "leaf": "v", "gateway": "s"}
 
 
@@ -29,7 +31,7 @@ def draw_marks(panel: Panel, solution: Solution, colours: Floats) -> None:
     axes.add_collection(tree, autolim=False)
     if len(solution.spare):
         spare = LineCollection(
-            list(points[solution.spare]), colors=SPARE_COLOUR, lw=0.7 * width, linestyles=[DASHES]
+            _bows(panel, solution.spare), colors=SPARE_COLOUR, lw=0.7 * width, linestyles=[DASHES]
         )
         spare.set(zorder=1.9, rasterized=as_image)
         axes.add_collection(spare, autolim=False)
@@ -53,6 +55,16 @@ def draw_marks(panel: Panel, solution: Solution, colours: Floats) -> None:
     axes.scatter(
         x, y, (1.55 * dot + 4) ** 2, "none", marker=shape, edgecolors=ROOT_COLOUR, lw=1.4, zorder=4
     )
+
+
+def _bows(panel: Panel, links: Ints) -> list[Floats]:
+    """Bent, since among nodes in a row a straight link would hide under the others."""
+    to_page = panel.axes.transData
+    starts, ends = to_page.transform(panel.view.points)[links.T][:, :, None]
+    along = np.linspace(0, 1, BOW_POINTS)[:, None]
+    sideways = (ends - starts)[..., ::-1] * (-1, 1)
+    bows = starts + along * (ends - starts) + 4 * BOW * along * (1 - along) * sideways
+    return list(to_page.inverted().transform(bows.reshape(-1, 2)).reshape(bows.shape))
 
 
 def key_to_marks(solution: Solution) -> list[Line2D]:

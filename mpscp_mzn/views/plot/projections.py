@@ -18,6 +18,8 @@ KILOMETRES_FROM = 5_000.0
 SIDE_VIEW_FROM = 0.05
 # A close-up is added when nine nodes in ten lie within this share of the width.
 CLOSE_UP_BELOW = 0.25
+# Fewer nodes than this need less room.
+SMALL_CROWD, SMALL_CLOSE_UP_BELOW = 8, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,8 @@ def _with_second_view(above: View, heights: Floats | None, height_label: str) ->
         above = replace(above, title=f"From above; {height_label} is {span}")
     from_middle = np.abs(above.points - np.median(above.points, axis=0)).max(axis=1)
     crowd = above.points[from_middle <= np.quantile(from_middle, 0.9, method="lower")]
-    if len(crowd) >= 8 and 0 < np.ptp(crowd, axis=0).max() < CLOSE_UP_BELOW * spans.max():
+    below = CLOSE_UP_BELOW if len(crowd) >= SMALL_CROWD else SMALL_CLOSE_UP_BELOW
+    if 0 < np.ptp(crowd, axis=0).max() < below * spans.max():
         near = from_middle <= 1.5 * np.ptp(crowd, axis=0).max()
         whole = replace(above, title="Whole network", range_scale=None, subjects=~near)
         return [whole, replace(whole, title="Close-up", subjects=near, close_up=True)]
