@@ -18,7 +18,7 @@ from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.matching import match_nodes
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.rules import Rules
-from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.saved_plan import SavedPlan, as_typed
 from mpscp_mzn.problem.solution import FORMAT
 
 __all__ = ["Repair", "Verdict", "check_plan"]
@@ -33,6 +33,11 @@ FAULTS = (
     "too_few_neighbours",
     "weak_nodes",
     "weak_links",
+)
+# Options that decide what a setting reaches, or which settings are allowed.
+RADIO_OPTIONS = (
+    *("sensitivity", "margin", "reference_loss", "measured_at", "lqi_dbm", "combine", "channels"),
+    *("radio", "levels", "max_dbm", "max_power", "max_range"),
 )
 
 
@@ -98,10 +103,14 @@ def check_plan(network: Network, plan: SavedPlan, rules: Rules | None = None) ->
     if not (rules.is_gateway | rules.is_leaf).any():
         cut_off = group != np.bincount(group, weights=present).argmax()
     total = math.fsum(settings.cost)
-    notes = [*plan.notes, *_kappa_note(network, plan), *matching.notes]
+    notes = [*plan.notes, *_kappa_note(network, plan), *_radio_note(network, plan), *matching.notes]
     # Whether a lower highest power would do is a question for `solve`.
     if dropped := plan.rules_not_among(in_force | {"minimize": "max"}, network.ids):
-        notes.append(f"The plan was made with {dropped}. Give that here too, to check it.")
+        has_roles = len(plan.rules.get("gateway", ())) + len(plan.rules.get("leaf", ())) > 2
+        notes.append(
+            f"The plan was made with {dropped}. Give that here too, to check it."
+            + " --roles takes the roles from the file." * has_roles
+        )
     if plan.total_power is not None and not math.isclose(plan.total_power, total, rel_tol=1e-5):
         notes.append(
             f"The plan gives its total_power as {amount(plan.total_power)}, "
@@ -162,3 +171,14 @@ def _kappa_note(network: Network, plan: SavedPlan) -> list[str]:
         f"The plan was made with --kappa {plan.kappa:g}, "
         f"but is checked with --kappa {network.kappa:g}."
     ]
+
+
+def _radio_note(network: Network, plan: SavedPlan) -> list[str]:
+    differing = [
+        f"--{name.replace('_', '-')}={saved}"
+        for name, saved in plan.options.items()
+        if name in RADIO_OPTIONS and saved != as_typed(network.options.get(name))
+    ]
+    if not differing:
+        return []
+    return [f"The plan was made with {' '.join(differing)}, and this check is not."]

@@ -66,6 +66,7 @@ def check(
 
 
 def _print_verdict(verdict: "Verdict", network: "Network") -> None:
+    from mpscp_mzn.problem.rules import as_options
     from mpscp_mzn.problem.solution import quantity_of
     from mpscp_mzn.views.terminal import BAD, BOLD, GOOD, Fact, print_facts, route_facts
 
@@ -95,4 +96,6 @@ def _print_verdict(verdict: "Verdict", network: "Network") -> None:
         facts += route_facts(
             verdict.rules, len(verdict.critical), max(filter(None, verdict.hops), default=0)
         )
+    elif verdict.rules:
+        facts.append(("Rules", as_options(verdict.rules), None))
     print_facts(facts, console())

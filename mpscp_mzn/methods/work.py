@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from mpscp_mzn.base.arrays import Ints
+from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.checking.common_setting import common_setting
@@ -23,6 +23,7 @@ from mpscp_mzn.methods.earlier import Earlier
 from mpscp_mzn.options.solving import SolveOptions
 from mpscp_mzn.problem import feasibility
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Routes, Rules
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Method, Solution
 from mpscp_mzn.problem.spanning import powers_for, quick_bound
@@ -79,6 +80,8 @@ class Work:
         """Of `network`. With several gateways it may be a forest."""
         self.best = self._first_plan_and_bound(tree)
         self.earlier: Earlier | None = None
+        self.checker: Callable[[Network, Rules, Floats], Routes] = routes_at
+        """Finds the result's weak points."""
         self.presolve = options.level
         """The level that ran."""
         self.reserve = min(SOLVER_SHARE * clock.remaining, SOLVER_SECONDS)
@@ -166,7 +169,7 @@ class Work:
             tree=best.tree,
             spare=best.spare,
             rule_set=self.rules,
-            checker=routes_at,
+            checker=self.checker,
             common_power=self.common.total,
             highest_power=self.highest_power,
             last_reached=best.last_reached,

@@ -153,4 +153,6 @@ def _hint(ids: Sequence[str], role: str, name: str) -> str:
         return f"Give --{role} once for each."
     spelt = {each.casefold(): each for each in ids}
     nearest = [repr(spelt[near]) for near in difflib.get_close_matches(name.casefold(), spelt)]
-    return f"Did you mean {' or '.join(nearest)}?" if nearest else f"The first id is {ids[0]!r}."
+    if nearest:
+        return f"Did you mean {' or '.join(nearest)}?"
+    return f"The first id is {ids[0]!r}. It may be in another column (see --id), or left out."

@@ -35,6 +35,8 @@ class SavedPlan:
     """What was assumed in reading it."""
     rules: Mapping[str, Any] = field(default_factory=dict)
     """What it was made under, as `Solution.rules` gives it. A number may be text."""
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Those that differed from their defaults, as `as_typed` gives their values."""
 
     @classmethod
     def of(cls, solution: Solution) -> SavedPlan:
@@ -57,6 +59,17 @@ class SavedPlan:
             elif not _covers(name, in_force.get(name), str(saved)):
                 dropped[name] = saved
         return as_options(dropped)
+
+
+def as_typed(value: object) -> str:
+    """An option's value in one spelling, whether it is from a file or from this run."""
+    words, items = [], value if isinstance(value, list | tuple) else [value]
+    for word in ",".join(map(str, items)).split(","):
+        try:
+            words.append(f"{float(word):.12g}")
+        except ValueError:
+            words.append(word.strip().lower())
+    return ",".join(words)
 
 
 def _covers(rule: str, given: Any, saved: str) -> bool:

@@ -69,7 +69,8 @@ class Solution:
     common_power: float | None = None
     """The total if all nodes had the lowest setting that meets the rules, unless a cap bars it."""
     highest_power: float | None = None
-    """Under `--minimize max`: the least that the highest power can be."""
+    """Under `--minimize max`: the least that the highest power can be, if that is proved."""
+    is_highest_proved: bool = field(default=True, repr=False)
     lower_bound: float
     mst_power: float
     found_by: FoundBy

@@ -71,6 +71,7 @@ def _table(solution: Solution, encoding: str) -> list[str]:
     if solution.rule_set is not None:
         columns.append(_left_aligned(["Role", *solution.roles]))
         columns.append(_figures("Hops", solution.hops.tolist()))
+    if solution.rule_set is not None and solution.critical.any():
         columns.append(
             _left_aligned(["Critical", *("yes" * each for each in solution.critical.tolist())])
         )
@@ -139,13 +140,15 @@ def _highest(solution: Solution) -> str:
     highest = amount(solution.powers.max(), solution.network.power_unit)
     if solution.dbm is not None and math.isfinite(solution.dbm.max()):
         highest += f" ({amount(solution.dbm.max(), 'dBm', 6)})"
-    return f"{highest}, the least possible"
+    return f"{highest}, the least {'possible' if solution.is_highest_proved else 'found'}"
 
 
 def _one_setting(solution: Solution) -> str:
     if solution.common_power is None:
         return "none was found that suits every node"
     total = f"would total {amount(solution.common_power, solution.network.power_unit)}"
+    if solution.last_reached is not None:
+        return f"{total}, but may break the included constraints"
     if solution.total_power >= solution.common_power * (1 - 1e-12):
         return total
     share = solution.total_power / solution.common_power

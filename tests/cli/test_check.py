@@ -41,6 +41,7 @@ def test_the_nodes_and_links_that_break_a_rule_are_named(check):
         "Too few links  c",
         "Weak nodes     b",
         "Weak links     a - b, b - c",
+        "Rules          --gateway a --survive node --min-neighbours 2 --max-hops 1",
     ]
     assert check("id,power\nc,25\nb,16\na,25\n", *rules).returncode == 0
 

@@ -89,10 +89,15 @@ def test_under_rules_the_report_gives_roles_and_hops_and_leaves_out_the_spanning
     plan = plan_under(corner(), gateway="b", leaf="c", min_neighbours=1, minimize="max")
     lines = report(plan).splitlines()
     assert lines[:4] == [
+        "Node  Power  Range  Role     Hops  Parent",
+        "a         9      3  relay       1  b",
+        "b        16      4  gateway     0  -",
+        "c        16      4  leaf        1  b",
+    ]
+    assert report(plan_under(corner(), gateway="a")).splitlines()[:3] == [
         "Node  Power  Range  Role     Hops  Critical  Parent",
-        "a         9      3  relay       1            b",
-        "b        16      4  gateway     0            -",
-        "c        16      4  leaf        1            b",
+        "a         9      3  gateway     0            -",
+        "b        16      4  relay       1  yes       a",
     ]
     assert "Highest        16, the least possible" in lines
     assert "Rules          --gateway b --leaf c --min-neighbours 1 --minimize max" in lines

@@ -10,7 +10,7 @@ from mpscp_mzn.formats.readers.json.stream import Item, parse, text_of
 from mpscp_mzn.formats.source import Source, quoted
 from mpscp_mzn.formats.tables.columns import Column
 from mpscp_mzn.formats.tables.headings import parse_heading
-from mpscp_mzn.problem.saved_plan import SavedPlan
+from mpscp_mzn.problem.saved_plan import SavedPlan, as_typed
 from mpscp_mzn.problem.solution import FORMAT
 
 ABSENT = Item(1, None)
@@ -49,7 +49,14 @@ def plan_from(source: Source, members: dict[str, Item]) -> SavedPlan:
         total_power=_number(source, "total_power", members.get("total_power", ABSENT)),
         links=_links(source, members.get("links", ABSENT)),
         rules=_rules(source, members.get("rules", ABSENT)),
+        options=_options(members.get("options", ABSENT).value),
     )
+
+
+def _options(options: object) -> dict[str, str]:
+    """They only inform a note, so whatever is malformed is passed over."""
+    named = options if isinstance(options, dict) else {}
+    return {name: as_typed(value) for name, value in named.items()}
 
 
 def _rules(source: Source, item: Item) -> dict[str, Any]:

@@ -59,4 +59,4 @@ def with_least_highest(run: Run, network: Network, options: SolveOptions, clock:
     if too_low + 1 == enough:
         return best
     # A closed gap would pass for a proof of both goals.
-    return replace(best, lower_bound=0.0, notes=(*best.notes, NOT_PROVED))
+    return replace(best, lower_bound=0.0, is_highest_proved=False, notes=(*best.notes, NOT_PROVED))

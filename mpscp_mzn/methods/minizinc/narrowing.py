@@ -8,17 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats
+from mpscp_mzn.checking.working_links import routes_at
 from mpscp_mzn.errors import InfeasibleError
 from mpscp_mzn.methods.best_so_far import BestSoFar
 from mpscp_mzn.methods.minizinc.data import paper_data
 from mpscp_mzn.methods.minizinc.solver import no_plan_error, solver_of
 from mpscp_mzn.methods.work import Step, Work
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Routes, Rules
 
 BITS_IN_A_WORD = 30
 
@@ -61,6 +64,8 @@ def narrowed(work: Work) -> Narrowed:
     except InfeasibleError as error:
         raise no_plan_error(work.options, error.cut_off) from None
     plain.presolve = work.presolve
+    if (usable != costs).any():
+        work.checker = partial(_routes_in, network)
 
     def pass_on(best: BestSoFar) -> None:
         work.best.offer_bound(best.bound, "presolve")
@@ -79,6 +84,11 @@ def on_the_narrowed(work: Work, steps: Sequence[Step]) -> None:
         plain.reserve = 0
         for step in steps:
             step(plain)
+
+
+def _routes_in(usable: Network, whole: Network, rules: Rules, powers: Floats) -> Routes:
+    """A forbidden link is no route, even if both its ends reach across it."""
+    return routes_at(usable, rules, powers)
 
 
 def _with_fixed(costs: Floats, fixed: dict[str, Any]) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mpscp_mzn import InputError, solve
+from mpscp_mzn import InputError, read, solve
 from mpscp_mzn.checking import Repair, check_plan
 from mpscp_mzn.formats.plans import load_plan, save_plan
 from mpscp_mzn.options.rules import RuleOptions
@@ -107,3 +107,14 @@ def test_what_is_no_plan_is_refused(tmp_path, text, message):
     (tmp_path / "plan").write_text(text)
     with pytest.raises(InputError, match=message):
         load_plan(tmp_path / "plan")
+
+
+def test_a_check_with_another_radio_says_so(tmp_path):
+    points, path = tmp_path / "points.csv", tmp_path / "plan.json"
+    points.write_text("x (m),y (m)\n0,0\n9,0\n9,7\n")
+    radio = {"sensitivity": -90, "margin": 10, "levels": [-10, 0, 5.5]}
+    save_plan(solve(read(points, **radio)), path)
+    assert verdict_on(path, read(points, **radio | {"margin": 10.0})).notes == []
+    assert verdict_on(path, read(points, **radio | {"margin": 0})).notes == [
+        "The plan was made with --margin=10, and this check is not."
+    ]

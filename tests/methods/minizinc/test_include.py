@@ -212,3 +212,11 @@ def test_strong_formulation_is_refused(tmp_path):
     result = solve_with("", tmp_path, "--formulation", "strong")
     assert result.returncode == 2
     assert "--include needs the paper formulation" in result.stderr
+
+
+def test_a_forbidden_link_is_no_route(tmp_path):
+    """The first two nodes reach each other, on their way to the third."""
+    (tmp_path / "wall.mzn").write_text("constraint forbid_link(1, 2);")
+    solution = mpscp_mzn.solve([(0, 0), (10, 0), (0, 12)], include=tmp_path / "wall.mzn")
+    assert solution.hops.tolist() == [0, 2, 1]
+    assert solution.critical.tolist() == [False, False, True]

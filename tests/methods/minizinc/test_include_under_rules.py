@@ -77,6 +77,7 @@ def test_a_highest_power_that_is_not_proved_least_is_not_called_optimal(tmp_path
     options = SolveOptions(include=include, minimize="max")
     solution = run(network, options, clock, stop_at_the_first_plan)
     assert (solution.status, solution.notes[-1]) == ("feasible", NOT_PROVED)
+    assert not solution.is_highest_proved
 
 
 def test_a_floor_on_a_gateway_that_needs_no_link(tmp_path):
