@@ -9,7 +9,7 @@ from __future__ import annotations
 from functools import partial
 
 from mpscp_mzn.base.clock import Clock
-from mpscp_mzn.errors import InputError
+from mpscp_mzn.errors import InputError, SolverError
 from mpscp_mzn.methods.best_so_far import Listener
 from mpscp_mzn.methods.branch_and_cut.steps import branch_and_cut, relax
 from mpscp_mzn.methods.minizinc.data import ModelData
@@ -21,6 +21,9 @@ from mpscp_mzn.options.solving import WINDOW_SOLVER, SolveOptions
 from mpscp_mzn.problem.network import Network
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Solution
+
+# Up to this many nodes, the exact search has a good bound before a head start would.
+SEARCHED_AT_ONCE = 600
 
 
 def run(
@@ -49,11 +52,54 @@ def _run(work: Work, on_progress: Listener, start: SavedPlan | None) -> Solution
         take_up(work, start)
     with work.reporting_to(on_progress):
         try:
-            _take(work, _exact_steps(work) if work.method == "exact" else _local_steps(work))
+            if work.method == "local":
+                _take(work, _local_steps(work))
+            elif _gets_a_head_start(work):
+                _search_after_a_head_start(work)
+            else:
+                _search_at_once(work)
         except TooManyLinksError as error:
-            work.best.note(f"{error} The local method ran instead.")
+            if work.options.method == "exact":
+                work.best.note(f"{error} The local method ran instead.")
             _take(work, _local_steps(work))
     return work.solution()
+
+
+def _gets_a_head_start(work: Work) -> bool:
+    is_plain = work.rules is None and work.options.model.formulation == "strong"
+    return is_plain and not work.options.model.includes and len(work.network) > SEARCHED_AT_ONCE
+
+
+def _search_at_once(work: Work) -> None:
+    if work.options.scheduler is not None:
+        work.best.note("The exact method does not use --scheduler here. --method local would.")
+    _take(work, _exact_steps(work))
+
+
+def _search_after_a_head_start(work: Work) -> None:
+    """A good plan and bound come first. Their prices then leave the search far less to do."""
+    from mpscp_mzn.methods.local import steps as local
+    from mpscp_mzn.methods.local.handover import hand_over
+    from mpscp_mzn.methods.minizinc.steps import find_solver, name_solver
+
+    options = work.options
+    try:
+        name_solver(work)
+    except SolverError as error:
+        if options.method == "exact" or options.minizinc is not None:
+            raise
+        work.best.note(f"The local method ran alone, since the exact one cannot. {error}")
+        _take(work, _local_steps(work))
+        return
+    if options.method == "auto":
+        work.method = "local"
+    local.head_start(work)
+    if hand_over(work):
+        _take(work, _exact_steps(work))
+    elif work.method == "local":
+        local.begin(work)
+    else:
+        find_solver(work)
 
 
 def _presolve(work: Work) -> dict[str, list[Step]]:
@@ -87,13 +133,14 @@ def _exact_steps(work: Work) -> list[Step]:
 
 
 def _local_steps(work: Work) -> list[Step]:
-    from mpscp_mzn.methods.local.steps import begin, bound, solve_windows, swap
+    from mpscp_mzn.methods.local import steps as local
 
-    steps: list[Step] = [begin, swap, bound, solve_windows]
+    steps: list[Step] = [local.begin, local.swap, local.first_bound, local.bound_by_groups]
+    steps += [local.raise_by_cuts, local.solve_windows, local.last_bound]
     if work.rules is not None:
         from mpscp_mzn.methods.with_rules import steps as with_rules
 
-        steps = [begin, with_rules.local]
+        steps = [local.begin, with_rules.local]
     if (work.options.solver or WINDOW_SOLVER).lower() == WINDOW_SOLVER:
         return steps
     from mpscp_mzn.methods.minizinc.steps import name_solver

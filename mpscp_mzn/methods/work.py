@@ -128,6 +128,10 @@ class Work:
         made: Shared = self._shared[make]
         return made
 
+    def provide(self, make: Callable[[Work], object], made: object) -> None:
+        """An earlier step has something better than what `make` would give."""
+        self._shared[make] = made
+
     @contextmanager
     def reporting_to(self, on_progress: Listener) -> Iterator[None]:
         """The steps run in this block. If a solver fails, its error carries the best plan."""

@@ -35,7 +35,7 @@ DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
 PRESOLVE_LEVELS = ("reduce", "cuts", "full", "auto")
-EXACT_UP_TO = 1500
+EXACT_UNDER_RULES_UP_TO = 1500
 PAPER_NODE_LIMIT, LISTED_NODE_LIMIT = 300, 1000
 # Above this many nodes, `export` gives the model short lists.
 EXPORTED_WHOLE_UP_TO = 30
@@ -125,7 +125,8 @@ class SolveOptions(RuleOptions):
         Option(
             LARGE,
             "auto|exact|local",
-            "auto is exact up to 1,500 nodes, and local beyond that or with --from.",
+            "auto goes on to a proof as far as time allows. It is local with --from, and under "
+            "planning rules above 1,500 nodes.",
             SOLVE,
         ),
     ] = "auto"
@@ -134,7 +135,13 @@ class SolveOptions(RuleOptions):
     ] = DEFAULT_WINDOW
     scheduler: Annotated[
         str | None,
-        Option(LARGE, "ADDRESS", "Solve the windows on a Dask cluster.", SOLVE, is_saved=False),
+        Option(
+            LARGE,
+            "ADDRESS",
+            "Send cuts and windows to a Dask cluster.",
+            SOLVE,
+            is_saved=False,
+        ),
     ] = None
     start: Annotated[
         "Solution | FilePath | None",
@@ -199,8 +206,10 @@ class SolveOptions(RuleOptions):
     def method_for(self, network: "Network", is_update: bool) -> "Method":
         if self.method == "exact" or self.model.formulation == "paper":
             return "exact"
-        is_small_and_new = len(network) <= EXACT_UP_TO and not is_update
-        return "exact" if self.method == "auto" and is_small_and_new else "local"
+        if self.method == "local" or is_update:
+            return "local"
+        is_large = len(network) > EXACT_UNDER_RULES_UP_TO
+        return "local" if is_large and self.rules_in(network) is not None else "exact"
 
     def check_size(self, network: "Network") -> None:
         if self.model.formulation != "paper":

@@ -19,7 +19,7 @@ FORMAT = 1
 OPTIMAL_GAP = 1e-6
 
 FoundBy = Literal["solver", "heuristic"]
-BoundFrom = Literal["spanning tree", "presolve", "solver", "Lagrangian", "coarse network"]
+BoundFrom = Literal["spanning tree", "presolve", "solver", "Lagrangian", "coarse network", "cuts"]
 Method = Literal["exact", "local"]
 Presolve = Literal["reduce", "cuts", "full"]
 ProvedBy = Literal["solver", "built-in"]

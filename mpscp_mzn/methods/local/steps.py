@@ -1,34 +1,36 @@
-"""The steps of the local method: link swaps, a lower bound, then exact windows."""
+"""The steps of the local method: link swaps, lower bounds, and exact windows."""
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
-from mpscp_mzn.base import dask_pool
-from mpscp_mzn.base.arrays import Ints
-from mpscp_mzn.base.cores import available_cores
+from mpscp_mzn.base.stopping import Stopped
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.graphs.keys import link_keys
-from mpscp_mzn.methods.local import coarse, workers
+from mpscp_mzn.methods.local import coarse
+from mpscp_mzn.methods.local.cut_bound.rounds import CutBound
 from mpscp_mzn.methods.local.lagrangian import lagrangian_bounds
-from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
+from mpscp_mzn.methods.local.twinless import Twinless
 from mpscp_mzn.methods.local.windows import Windows
-from mpscp_mzn.methods.reduce.candidates import first_at_each_spot
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
 from mpscp_mzn.methods.reduce.reduced import Reduced
 from mpscp_mzn.methods.work import Work
 from mpscp_mzn.options.solving import WINDOW_SOLVER
 
-# An update should be quick, so it settles for a looser bound.
-BOUND_STEPS, BOUND_STEPS_IN_AN_UPDATE = 1500, 100
-# The most that the bound gets of the time that is left.
-BOUND_SHARE = 0.35
+# The Lagrangian bound gets its full run only where the cuts do poorly.
+FIRST_BOUND_STEPS, BOUND_STEPS = 100, 1500
+# The most that a stage gets of the time that is left.
+BOUND_SHARE, CUTS_SHARE, SHARE_BEFORE_A_SEARCH = 0.35, 0.75, 0.1
+# The cuts have stalled once so many rounds close less than this share of their gap.
+ROUNDS_TO_STALL, ROUNDS_TO_GIVE_UP, STALLED = 4, 12, 0.05
+ROUNDS_TO_SHOW = 3
+# Below this gap, the exact search finds what windows would.
+GAP_FOR_WINDOWS = 0.002
 # Starting a worker takes as long as solving a few windows.
 NODES_PER_WORKER = 75
-# Checking and writing a large plan takes seconds, which belong within the time limit.
-SECONDS_TO_WRITE_A_NODE = 5e-5
 
 
 def begin(work: Work) -> None:
@@ -46,7 +48,7 @@ def begin(work: Work) -> None:
 
 
 def swap(work: Work) -> None:
-    local = work.shared(_Twinless)
+    local = work.shared(Twinless)
     if local.stop():
         return
     work.best.enter("link swaps")
@@ -67,85 +69,109 @@ def swap(work: Work) -> None:
     local.offer(problem.tree(swap_links(problem, problem.planned, local.stop)))
 
 
-def bound(work: Work) -> None:
-    local, best, clock = work.shared(_Twinless), work.best, work.clock
-    if local.stop():
+def first_bound(work: Work) -> None:
+    local = work.shared(Twinless)
+    if not local.stop() and "first bound" not in local.done and len(local.network) > coarse.GROUPS:
+        local.done.add("first bound")
+        _lagrangian(work, FIRST_BOUND_STEPS)
+
+
+def bound_by_groups(work: Work, share: float = BOUND_SHARE) -> None:
+    local = work.shared(Twinless)
+    if local.stop() or "groups" in local.done or not local.has_few_long_links:
         return
-    best.enter("lower bound")
-    network, started, seconds = local.network, clock.elapsed, BOUND_SHARE * clock.remaining
-
-    def share_of_time() -> float:
-        return 1.0 if local.stop() else (clock.elapsed - started) / seconds
-
-    if coarse.is_promising(network, local.minimum_tree):
-        # An update keeps to few changes, even where the optimum is at hand.
-        on_plan = local.offer if local.around is None else lambda tree: None
-        found = coarse.coarse_bound(network, lambda: share_of_time() >= 1, on_plan)
-        best.offer_bound(found, "coarse network")
-    if len(network) > coarse.GROUPS and share_of_time() < 1:
-        steps = BOUND_STEPS if local.around is None else BOUND_STEPS_IN_AN_UPDATE
-        for found in lagrangian_bounds(network, local.minimum_tree, steps, share_of_time):
-            best.offer_bound(found, "Lagrangian")
+    work.best.enter("lower bound")
+    stop = local.stop_after(share)
+    # An update keeps to few changes, even where the optimum is at hand.
+    on_plan = local.offer if local.around is None else lambda tree: None
+    work.best.offer_bound(coarse.coarse_bound(local.network, stop, on_plan), "coarse network")
+    if not stop():
+        local.done.add("groups")
 
 
-def solve_windows(work: Work) -> None:
-    local, statistics = work.shared(_Twinless), work.best.statistics
+def raise_by_cuts(work: Work, patience: int = ROUNDS_TO_STALL, share: float = CUTS_SHARE) -> None:
+    """Goes on from where it left off. It gets less time while another bound is better."""
+    local, best = work.shared(Twinless), work.best
+    if local.stop() or local.around is not None or best.is_optimal:
+        return
+    best.enter("cuts")
+    is_late, has_had_its_chance = local.stop_after(share), local.stop_after(BOUND_SHARE)
+    cuts = work.shared(cut_bound)
+
+    def is_through() -> bool:
+        before = cuts.bounds[-1 - patience] if len(cuts.bounds) > patience else None
+        has_stalled = before is not None and cuts.bound - before <= STALLED * (best.total - before)
+        # Between clusters, countless unlisted links tempt, and the bound stays below 0 for long.
+        is_lost = local.has_few_long_links and len(cuts.bounds) >= ROUNDS_TO_SHOW and cuts.bound < 0
+        return has_stalled or is_lost or best.is_optimal or not cuts.can_go_on
+
+    def stop() -> bool:
+        return is_late() or (cuts.bound < best.bound and has_had_its_chance())
+
+    if is_through():
+        return
+    with local.workers(cuts.piece_count) as workers, suppress(Stopped):
+        best.enter("cuts")
+        best.statistics.threads = max(workers.count, best.statistics.threads or 1)
+        while not is_through():
+            cuts.make_round(workers, stop)
+
+
+def solve_windows(work: Work, share: float = 1) -> None:
+    local, statistics = work.shared(Twinless), work.best.statistics
     nodes = len(local.network if local.around is None else local.around)
-    if not nodes or local.stop():
+    if not nodes or local.stop() or "windows" in local.done:
         return
-    with _workers(work, local, nodes) as solving:
+    stop = local.stop_after(share)
+    with local.workers(nodes // NODES_PER_WORKER) as solving:
         work.best.enter("windows")
         started, statistics.threads = work.clock.elapsed, solving.count
         windows = Windows(local.network, local.tree, local.near.links, work.options.window)
-        for batch in windows.improve(solving, local.stop, local.around):
+        for batch in windows.improve(solving, stop, local.around):
             statistics.rounds, statistics.windows = batch.rounds, batch.windows
             statistics.solve_seconds = work.clock.elapsed - started
             if batch.has_improved:
                 local.offer(batch.tree)
+    if not stop():
+        local.done.add("windows")
 
 
-class _Twinless:
-    """The network without its twins, which need no power of their own."""
-
-    def __init__(self, work: Work) -> None:
-        self._best, whole = work.best, work.network
-        self._reserve = min(SECONDS_TO_WRITE_A_NODE * len(whole), work.clock.remaining / 4)
-        twin_of = first_at_each_spot(whole)
-        self._senders, self._number = np.unique(twin_of, return_inverse=True)
-        twins = np.flatnonzero(twin_of != np.arange(len(whole)))
-        self._twin_links = np.column_stack([twin_of[twins], twins])
-        self.network = whole.part(self._senders) if len(twins) else whole
-        self.minimum_tree = self._without_twins(work.minimum_tree)
-        self.tree = self._without_twins(work.best.tree)
-        earlier = work.earlier
-        self.around = None if earlier is None else np.unique(self._number[earlier.disturbed])
-        """In an update, the only nodes around which the plan may change."""
-        self.cluster: dask_pool.Cluster | None = None
-        if len(self.network) == 1 or work.best.finished:
-            return
-        # Connect first, so that a wrong address is found before any work is done.
-        if (address := work.options.scheduler) is not None:
-            self.cluster = work.resources.enter_context(dask_pool.connect(address))
-        self.near = shortlist(self.network, self.minimum_tree, NEAR_LINKS)
-
-    def stop(self) -> bool:
-        best = self._best
-        is_late = best.finished or best.clock.remaining <= self._reserve
-        return is_late or best.proved or len(self.network) == 1
-
-    def offer(self, tree: Ints) -> None:
-        links = np.vstack([self._senders[tree], self._twin_links])
-        if self._best.offer_plan(links, "heuristic") <= self._best.total:
-            self.tree = tree
-
-    def _without_twins(self, tree: Ints) -> Ints:
-        links = self._number[tree]
-        return np.asarray(links[trees.forest_among(len(self.network), links)])
+def last_bound(work: Work) -> None:
+    """Spend what time is left on whichever bound still rises."""
+    local, best = work.shared(Twinless), work.best
+    if local.stop() or local.around is not None:
+        return
+    if best.bound_from != "cuts" and len(local.network) > coarse.GROUPS:
+        _lagrangian(work, BOUND_STEPS)
+    raise_by_cuts(work, ROUNDS_TO_GIVE_UP, share=1)
 
 
-def _workers(work: Work, local: _Twinless, nodes: int) -> AbstractContextManager[workers.Workers]:
-    if local.cluster is not None:
-        work.best.enter("waiting for a Dask worker")
-        return nullcontext(workers.on_cluster(local.cluster, local.stop))
-    cores = work.options.threads or available_cores()
-    return workers.in_processes(max(1, min(cores, nodes // NODES_PER_WORKER)))
+def head_start(work: Work) -> None:
+    """What pays before an exact search."""
+    swap(work)
+    first_bound(work)
+    raise_by_cuts(work)
+    if work.best.bound_from != "cuts":
+        bound_by_groups(work, SHARE_BEFORE_A_SEARCH)
+    if work.best.gap > GAP_FOR_WINDOWS:
+        solve_windows(work, SHARE_BEFORE_A_SEARCH)
+    if work.best.bound_from == "cuts":
+        raise_by_cuts(work, share=1)
+
+
+def cut_bound(work: Work) -> CutBound:
+    local, best = work.shared(Twinless), work.best
+    on_bound = partial(best.offer_bound, source="cuts")
+    return CutBound(local.network, local.minimum_tree, local.offer, on_bound)
+
+
+def _lagrangian(work: Work, steps: int) -> None:
+    local, clock = work.shared(Twinless), work.clock
+    work.best.enter("lower bound")
+    started, seconds = clock.elapsed, BOUND_SHARE * clock.remaining
+
+    def share_of_time() -> float:
+        return 1.0 if local.stop() else (clock.elapsed - started) / seconds
+
+    for found in lagrangian_bounds(local.network, local.minimum_tree, steps, share_of_time):
+        work.best.offer_bound(found, "Lagrangian")

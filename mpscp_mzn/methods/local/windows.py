@@ -6,11 +6,13 @@ import heapq
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints, Nodes
 from mpscp_mzn.methods.local.live_tree import Exchange, LiveTree
+from mpscp_mzn.methods.local.worker import solve_window
 from mpscp_mzn.methods.local.workers import Workers
 from mpscp_mzn.problem.network import Network
 
@@ -63,7 +65,8 @@ class Windows:
             covered: set[int] = set()
             while (batch := self._next_batch(waiting, covered, workers.count)) and not stop():
                 windows = [self._tree.window(members) for members in batch]
-                answers = workers.solve([window.problem for window in windows], stop)
+                tasks = [partial(solve_window, window.problem) for window in windows]
+                answers = workers.start(tasks)(stop)
                 exchanges: list[Exchange] = [
                     window.exchange_for(powers)
                     for window, powers in zip(windows, answers, strict=True)

@@ -1,4 +1,4 @@
-"""Solves windows. As a program, it takes them on standard input until that closes."""
+"""Solves windows. As a program, it runs the tasks on standard input until that closes."""
 
 from __future__ import annotations
 
@@ -43,5 +43,6 @@ def main() -> None:
     threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pickle.dump(solve_window(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+            task = pickle.load(sys.stdin.buffer)
+            pickle.dump(task(lambda: False), sys.stdout.buffer)
             sys.stdout.buffer.flush()

@@ -1,4 +1,4 @@
-"""Where windows are solved: in this process, in one process per core, or on a Dask cluster."""
+"""Where windows and pieces go: to this process, one process per core, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -11,13 +11,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Any, TypeVar
 
-from mpscp_mzn.base.arrays import Floats
 from mpscp_mzn.base.dask_pool import Cluster
 from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.errors import SolverError
-from mpscp_mzn.methods.local.worker import solve_window
-from mpscp_mzn.methods.reduce.reduced import Reduced
 
 POLL_SECONDS = 0.05
 # The worker gets our import path, so that it runs this very copy of the package.
@@ -26,33 +24,40 @@ WORKER = (
     "from mpscp_mzn.methods.local.worker import main; main()"
 )
 
-Answer = Floats | None
+Answer = TypeVar("Answer")
+Task = Callable[[Stop], Answer]
+"""It can be pickled, and carries its data with it."""
+Collect = Callable[[Stop], list[Answer | None]]
+"""Waits for the answers. Once `stop` says so, the rest of the tasks get none."""
 
 
 class Workers:
-    """Solves windows in this process. Once `stop` says so, the rest get no answer."""
+    """Runs tasks in this process."""
 
     count = 1
 
-    def solve(self, problems: Sequence[Reduced], stop: Stop) -> list[Answer]:
-        return [None if stop() else solve_window(problem, stop) for problem in problems]
+    def start(self, tasks: Sequence[Task[Answer]]) -> Collect[Answer]:
+        return lambda stop: [None if stop() else task(stop) for task in tasks]
 
 
 class _Elsewhere(Workers):
-    def __init__(self, submit: Callable[[Reduced], Future[Answer]], count: int) -> None:
+    def __init__(self, submit: Callable[[Task[Any]], Future[Any]], count: int) -> None:
         self._submit, self.count = submit, count
 
-    def solve(self, problems: Sequence[Reduced], stop: Stop) -> list[Answer]:
-        futures = list(map(self._submit, problems))
-        while not stop() and wait(futures, POLL_SECONDS).not_done:
-            pass
-        try:
-            return [future.result() if future.done() else None for future in futures]
-        except Exception as error:
-            raise SolverError(
-                f"A worker failed on a window: {str(error) or type(error).__name__}\n"
-                "Try a smaller --window, or --threads 1 with no --scheduler."
-            ) from None
+    def start(self, tasks: Sequence[Task[Answer]]) -> Collect[Answer]:
+        return partial(_collect, list(map(self._submit, tasks)))
+
+
+def _collect(futures: list[Future[Answer]], stop: Stop) -> list[Answer | None]:
+    while not stop() and wait(futures, POLL_SECONDS).not_done:
+        pass
+    try:
+        return [future.result() if future.done() else None for future in futures]
+    except Exception as error:
+        raise SolverError(
+            f"A worker failed on a window or a piece: {str(error) or type(error).__name__}\n"
+            "Try a smaller --window, or --threads 1 with no --scheduler."
+        ) from None
 
 
 @contextmanager
@@ -63,12 +68,12 @@ def in_processes(count: int) -> Iterator[Workers]:
         return
     idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
 
-    def ask(problem: Reduced) -> Answer:
+    def ask(task: Task[Answer]) -> Answer:
         process = idle.get()
         assert process.stdin is not None
         assert process.stdout is not None
         try:
-            pickle.dump(problem, process.stdin)
+            pickle.dump(task, process.stdin)
             process.stdin.flush()
             answer: Answer = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
@@ -82,13 +87,13 @@ def in_processes(count: int) -> Iterator[Workers]:
         for _ in range(count):
             processes.append(_start_worker())
             idle.put(processes[-1])
-        yield _Elsewhere(lambda problem: threads.submit(ask, problem), count)
+        yield _Elsewhere(lambda task: threads.submit(ask, task), count)
     finally:
         for process in processes:
             process.kill()
         threads.shutdown(cancel_futures=True)
         for process in processes:
-            # Closes its pipes, in which a window may be left unsent.
+            # Closes its pipes, in which a task may be left unsent.
             with suppress(OSError), process:
                 pass
 
@@ -110,6 +115,6 @@ def _start_worker() -> subprocess.Popen[bytes]:
 def on_cluster(connection: Cluster, stop: Stop) -> Workers:
     connection.wait_for_a_worker(stop)
     return _Elsewhere(
-        lambda problem: connection.submit(partial(solve_window, problem, Cluster.abandoned)),
+        lambda task: connection.submit(partial(task, Cluster.abandoned)),
         max(1, connection.capacity),
     )

@@ -24,8 +24,6 @@ def name_solver(work: Work) -> None:
 def find_solver(work: Work) -> None:
     """The same, for a run in which the solver may be asked."""
     work.shared(solver_of).introduce(work.best)
-    if work.options.scheduler is not None:
-        work.best.note("The exact method does not use --scheduler. --method local would.")
 
 
 def ask_solver(work: Work, joined_by: Sequence[Step] = ()) -> None:

@@ -13,21 +13,22 @@ import mpscp_mzn
 from mpscp_mzn import InputError
 from mpscp_mzn.base import dask_pool
 from mpscp_mzn.graphs import trees
-from mpscp_mzn.methods.local import coarse, steps
+from mpscp_mzn.methods.local import coarse, steps, twinless
 from mpscp_mzn.methods.reduce import candidates
-from mpscp_mzn.options import solving
 from tests.dask_cluster import dask_cluster
 from tests.enumeration import FAMILIES, is_connected, optimum, small_network
 from tests.generated_networks import FOLDER, OPTIMA
 from tests.processes import wait_until
 from tests.support import run, solve_json
 
-NAME = "uniform-200-2.csv"
+# The cuts leave a gap on this one, so its windows are solved too.
+NAME = "uniform-200-3.csv"
 
 
 @pytest.fixture
 def quick_bound(monkeypatch):
     monkeypatch.setattr(steps, "BOUND_STEPS", 30)
+    monkeypatch.setattr(steps, "FIRST_BOUND_STEPS", 10)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -89,8 +90,7 @@ def test_each_kind_of_network_against_the_exact_method(kind, tmp_path, monkeypat
     exact = mpscp_mzn.solve(network, threads=1)
     assert exact.status == "optimal"
     monkeypatch.setattr(trees, "MANY_NODES", 100)
-    monkeypatch.setattr(solving, "EXACT_UP_TO", 100)
-    local = mpscp_mzn.solve(network, threads=1, window=20)
+    local = mpscp_mzn.solve(network, method="local", threads=1, window=20)
     assert (local.method, local.notes) == ("local", network.notes)
     assert 0.6 * exact.total_power < local.lower_bound <= exact.total_power * (1 + 1e-9)
     assert exact.lower_bound <= local.total_power < local.mst_power
@@ -144,8 +144,8 @@ def test_a_time_limit(sandbox):
 
 
 def start_with_workers(sandbox):
-    """Windows this large keep the workers busy for far longer than the test waits."""
-    file = FOLDER / "uniform-500-1.csv"
+    """This keeps the workers busy for far longer than the test waits."""
+    file = FOLDER / "uniform-10000-1.csv"
     options = "--method=local", "--window=400", "--threads=2", "--json", "-o", "plan.json"
     process = sandbox.start("solve", file, *options)
     wait_until(lambda: len(sandbox.processes()) == 3)
@@ -179,17 +179,18 @@ def test_no_worker_outlives_sigkill(sandbox):
 
 
 @pytest.mark.usefixtures("quick_bound")
-def test_windows_on_a_dask_cluster(tmp_path):
+def test_pieces_and_windows_on_a_dask_cluster(tmp_path):
     network = mpscp_mzn.read(FOLDER / NAME)
     with dask_cluster(tmp_path / "cluster") as (address, _, _):
         spread = mpscp_mzn.solve(network, method="local", scheduler=address, threads=1)
-    assert spread.statistics.threads == 2
+    assert (spread.statistics.threads, spread.statistics.bound_from) == (2, "cuts")
+    assert spread.statistics.windows
     assert spread.links == mpscp_mzn.solve(network, method="local", threads=2).links
 
 
 def test_an_address_with_no_scheduler_is_refused_before_any_work(monkeypatch):
     monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 0.2)
-    monkeypatch.setattr(steps, "shortlist", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr(twinless, "shortlist", lambda *_: pytest.fail("the work began"))
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
