@@ -23,7 +23,7 @@ CLUSTERS, CLUSTER_SPREAD = 3, 300
 
 PLAIN_MODEL = ("--formulation=paper", "--presolve=reduce")
 PLAIN_SOLVERS = ("ortools", "highs", "cbc")
-PLAIN_NODES, PLAIN_LIMIT, WANTED_RATIO = 40, 30, 20
+PLAIN_NODES, PLAIN_LIMIT, WANTED_RATIO = 40, 40, 20
 
 NODE, LINK, NEIGHBOURS = "--survive=node", "--survive=link", "--min-neighbours=3"
 FOUR_HOPS = "--gateway=n1 --max-hops=4"

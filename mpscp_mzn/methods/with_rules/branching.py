@@ -34,6 +34,8 @@ class Branching:
     def run(self) -> None:
         search = self._search
         while self._open and self._open[0][0] < search.cutoff:
+            if search.is_proved:
+                return
             search.raise_bound(self._open[0][0])
             self._dive()
         search.raise_bound(search.cutoff)

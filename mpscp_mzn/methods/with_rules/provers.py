@@ -100,7 +100,7 @@ class HopProver(CutProver):
     def _is_in_vain(self) -> bool:
         search = self.search
         is_tight = search.best.total > self._worth_while_below * self._unlimited.total
-        return is_tight or search.bound >= search.cutoff or search.stop()
+        return is_tight or search.is_proved or search.stop()
 
 
 class TreeProver:

@@ -20,6 +20,10 @@ from mpscp_mzn.methods.with_rules.rules import rules_for
 MARGIN = 1.01
 # Totals this close differ only by rounding.
 SAME_TOTAL = 1 + 5e-10
+# The search of trees, whose bounds may be taken over, ends this near the total.
+PROVED = 1 + 1.6e-9
+# A bound must pass a possible total by this share of a step, to be rounded up to the next.
+STEP_SLACK = 1e-3
 MOST_STATES = 3_000_000
 # The relaxation ends when so many rounds have closed less than this share of the gap.
 STALLED_ROUNDS, STALLED_SHARE = 10, 0.01
@@ -56,6 +60,7 @@ class Search:
         self.demands, self.bound = best.demands, 0.0
         self.ladder = ladder = Ladder(len(best.demands), *best.links_up_to(self.kept_up_to))
         self._rules, self._random = rules_for(best.demands), np.random.default_rng(0)
+        self._step = _common_step(ladder)
         possible = _possible_states(best, ladder)
         surplus = np.where(possible, ladder.power - best.floors[:, None], np.inf)
         self.least: Floats = np.zeros(possible.shape)
@@ -77,7 +82,12 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A plan must cost less than this to be worth finding."""
-        return self.best.total / SAME_TOTAL
+        total, step = self.best.total, self._step
+        return min(total / SAME_TOTAL, self._rounded_up(total) - (1 - 2 * STEP_SLACK) * step)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.bound * PROVED >= self.best.total
 
     @property
     def lp(self) -> Relaxation:
@@ -92,7 +102,7 @@ class Search:
         return self._lp
 
     def raise_bound(self, bound: float) -> None:
-        if (bound := min(bound, self.best.total)) > self.bound:
+        if (bound := min(self._rounded_up(bound), self.best.total)) > self.bound:
             self.bound = bound
             self._on_bound(bound)
 
@@ -121,7 +131,7 @@ class Search:
         """Add cuts for as long as that pays, and round the solutions to plans."""
         bounds: list[float] = []
         quiet = 0
-        while self.bound < self.cutoff:
+        while not self.is_proved:
             space = self.space(self.kept_up_to)
             self._note(prices := self.solve(space, math.inf))
             self.binding = [self.lp.cuts[row] for row in np.flatnonzero(self.lp.duals)]
@@ -189,8 +199,8 @@ class Search:
         # With depths the solution is spread thinly, and few rungs reach a half.
         enough = self._random.uniform(0.1, 0.6) if self.has_depths else 0.5
         powers = self.complete(np.maximum((point.value[0] >= enough).sum(axis=1) - 1, 0))
-        if self.has_depths and self.bound < self.cutoff:
-            tries = min(int(TRIES_PER_CENT * 100 * (1 - self.bound / self.cutoff)), MOST_TRIES)
+        if self.has_depths and not self.is_proved:
+            tries = min(int(TRIES_PER_CENT * 100 * (1 - self.bound / self.best.total)), MOST_TRIES)
             powers = self.best.improve(powers, tries)
             if powers.sum() < PROMISING * self.best.total:
                 self.best.improve(powers, 4 * tries)
@@ -199,11 +209,25 @@ class Search:
         self.best.draft.list_links(self.ladder.links(self.ladder.working(rungs)))
         return self.best.complete(self.ladder.powers_of(rungs))
 
+    def _rounded_up(self, total: float) -> float:
+        """To the next total that a plan without waste can have."""
+        if not total < self._step / (SAME_TOTAL - 1):
+            return total
+        return max(total, self._step * math.ceil(total / self._step - STEP_SLACK))
+
     def _note(self, prices: Prices) -> None:
         # The bounds of the best plan's own states must not pass its total by rounding.
         self.least = np.maximum(self.least, (prices.bound + prices.surplus) / SAME_TOTAL)
         self.link_least = np.maximum(self.link_least, self.link_bounds(prices) / SAME_TOTAL)
         self.raise_bound(prices.bound)
+
+
+def _common_step(ladder: Ladder) -> float:
+    """What divides all powers if they are whole numbers, as on a grid. Otherwise 0."""
+    powers = ladder.power[ladder.is_link]
+    if (powers % 1).any() or powers.max(initial=0) >= 2**53:
+        return 0.0
+    return float(np.gcd.reduce(powers.astype(np.int64)))
 
 
 def _possible_states(best: Incumbent, ladder: Ladder) -> Bools:

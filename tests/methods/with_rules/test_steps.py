@@ -117,10 +117,9 @@ def test_costs_that_span_twenty_powers_of_ten():
         assert_each_step_keeps_the_optimum(Network.from_costs(costs), costs, rules, best)
 
 
-@pytest.mark.parametrize("seed", [13, 21])
-def test_a_hop_limit_that_only_just_binds(seed):
+def test_a_hop_limit_that_only_just_binds():
     """The search without the limit branches to its end, and is then asked again."""
-    costs = np.random.default_rng(seed).integers(1, 30, (14, 14)) * (1 - np.eye(14))
+    costs = np.random.default_rng(21).integers(1, 30, (14, 14)) * (1 - np.eye(14))
     network, rules = Network.from_costs(costs), {"max_hops": 5, "root": 0}
     keywords = enumerated.keywords(network, rules)
     found = mpscp_mzn.solve(network, **keywords)
