@@ -32,7 +32,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Left:
-    """Every plan below `dropped_bound` is here, once its wasted power is taken off."""
+    """For every plan below `dropped_bound`, one that costs no more is here."""
 
     floors: Floats
     links: Ints

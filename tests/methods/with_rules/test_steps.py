@@ -12,7 +12,15 @@ from mpscp_mzn.methods.with_rules.incumbent import Incumbent
 from tests import rule_enumeration as enumerated
 from tests.enumeration import FAMILIES
 from tests.generated_networks import FOLDER
-from tests.methods.with_rules.ruled import SLACK, cases, keeps, meets, random_plans, work_on
+from tests.methods.with_rules.ruled import (
+    SLACK,
+    cases,
+    demands_of,
+    keeps,
+    meets,
+    random_plans,
+    work_on,
+)
 
 
 def assert_left_holds(left, costs, rules, powers):
@@ -21,6 +29,18 @@ def assert_left_holds(left, costs, rules, powers):
     assert enumerated.meets(enumerated.linked_by(len(costs), left.links[works]), **rules)
     assert (left.floors <= powers * SLACK).all()
     assert all(keeps(row, powers) for row in left.rows)
+
+
+def optimum_among(left, network, costs, rules, best):
+    """Of trees that tie, the reductions keep only some. Other rules keep every optimum."""
+    if not demands_of(network, rules).is_tree:
+        return best
+    is_left = enumerated.linked_by(len(costs), left.links)
+    narrowed = np.where(is_left, np.maximum(costs, left.floors[:, None]), np.inf)
+    np.fill_diagonal(narrowed, 0)
+    powers = np.maximum(enumerated.best_powers(narrowed, **rules), left.floors)
+    assert powers.sum() == pytest.approx(best.sum(), rel=1e-8)
+    return powers
 
 
 def assert_each_step_keeps_the_optimum(network, costs, rules, best):
@@ -32,7 +52,7 @@ def assert_each_step_keeps_the_optimum(network, costs, rules, best):
         left = steps.left(work, with_margin=True)
         assert left.dropped_bound * SLACK >= best.sum()
         if step is not steps.branch or best.sum() < left.dropped_bound:
-            assert_left_holds(left, costs, rules, best)
+            assert_left_holds(left, costs, rules, optimum_among(left, network, costs, rules, best))
         assert_left_holds(steps.left(work), costs, rules, left.known)
     assert work.best.proved
     enumerated.assert_optimal(work.solution(), costs, rules)
