@@ -8,20 +8,20 @@ That cannot harm exactness, since pricing gives true bounds at any prices.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Floats, Ints, places
 from mpscp_mzn.base.stopping import Stop, until
-from mpscp_mzn.graphs import trees
 from mpscp_mzn.graphs.keys import link_keys
 from mpscp_mzn.methods.branch_and_cut.cuts import FEW_THRESHOLDS, MANY_THRESHOLDS, Cut, tightest_cut
 from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.separation import VIOLATED, distinct_sets, starved_sets
-from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
+from mpscp_mzn.methods.reduce.reduced import Reduced
 
-MOST_CLUSTERS = 40
+# Clusters are tight if the planned links between them bear this share of all planned links' costs.
+NEARLY_ALL = 0.97
 NEAREST_CLUSTERS = 4
 # A rival joins the same two clusters as a planned link, for at most this many times its cost.
 RIVAL_COST = 1.5
@@ -37,21 +37,9 @@ class Clusters:
     @classmethod
     def far_apart(cls, reduced: Reduced) -> Clusters | None:
         """None unless the planned links between them have many rivals."""
-        if len(reduced.links) < CROWDED or reduced.part_count < 3:
-            return None
-        costs = reduced.extras.sum(axis=1) / reduced.excess(reduced.planned)
-        planned = np.flatnonzero(reduced.planned)
-        planned = planned[np.argsort(costs[planned], kind="stable")]
-        inner, outer = np.split(planned, [_inner_link_count(costs[planned])])
-        group = trees.components(len(reduced.floors), reduced.tree(inner))
-
-        count = len(outer) + 1
-        pair = link_keys(count, group[reduced.links])
-        planned_cost = np.zeros(count**2)
-        planned_cost[pair[outer]] = costs[outer]
-        rivals = np.bincount(pair[costs <= RIVAL_COST * planned_cost[pair]], minlength=count**2)
-        is_crowded = np.average(rivals[pair[outer]], weights=costs[outer]) >= CROWDED
-        return cls(group) if is_crowded else None
+        crowded = [group for group in reduced.groupings[1:] if _is_crowded(reduced, group)]
+        tight = [group for group in crowded if _share_between(reduced, group) >= NEARLY_ALL]
+        return cls(tight[-1] if tight else crowded[0]) if crowded else None
 
     def links_between(self, reduced: Reduced) -> Bools:
         return np.asarray(np.not_equal(*self.group[reduced.links].T))
@@ -66,21 +54,6 @@ class Clusters:
         nearest = np.zeros(len(reduced.links), dtype=bool)
         nearest[arcs[places(tails[arcs]) < NEAREST_CLUSTERS] // 2] = True
         return nearest
-
-    def merged(self, reduced: Reduced) -> Reduced:
-        """A node for each cluster, which needs the least extra power that any of its own does.
-
-        Its optimum bounds the excess: any plan gives it one, with each cluster at its loudest.
-        """
-        count, between = int(self.group.max()) + 1, self.links_between(reduced)
-        ends = self.group[reduced.links[between]]
-        least = np.full((count, count), np.inf)
-        np.minimum.at(least, (ends, ends[:, ::-1]), reduced.extras[between])
-        links = trees.distinct_links(count, ends)
-        powers = least[links, links[:, ::-1]]
-        root = int(self.group[reduced.root])
-        small = Reduced(np.zeros(count), links[:0], links, powers, np.zeros(len(links), bool), root)
-        return simplify(replace(small, planned=small.spanning(np.argsort(powers.sum(axis=1)))))
 
     def violated_cuts(
         self, layout: Layout, level_values: Floats, arc_values: Floats, stop: Stop
@@ -98,10 +71,17 @@ class Clusters:
         return found
 
 
-def _inner_link_count(rising_costs: Floats) -> int:
-    """Split where the links between clusters most outweigh all those inside them."""
-    count = len(rising_costs)
-    splits = np.arange(max(count // 2, count - MOST_CLUSTERS), count)
-    with np.errstate(all="ignore"):
-        contrast = rising_costs[splits] / np.cumsum(rising_costs)[splits - 1] * (count - splits)
-    return int(splits[contrast.argmax()])
+def _is_crowded(reduced: Reduced, group: Ints) -> bool:
+    costs, ends = reduced.extras.sum(axis=1), group[reduced.links]
+    outer = np.flatnonzero(reduced.planned & (ends[:, 0] != ends[:, 1]))
+    pairs = link_keys(len(group), ends)
+    outer = outer[np.argsort(pairs[outer])]
+    nearest = np.minimum(np.searchsorted(pairs[outer], pairs), len(outer) - 1)
+    is_rival = (pairs == pairs[outer][nearest]) & (costs / RIVAL_COST <= costs[outer][nearest])
+    rivals = np.bincount(nearest[is_rival], minlength=len(outer))
+    return bool(np.average(rivals, weights=costs[outer] / costs[outer].max()) >= CROWDED)
+
+
+def _share_between(reduced: Reduced, group: Ints) -> float:
+    costs = reduced.extras[reduced.planned].sum(axis=1)
+    return float(costs[np.not_equal(*group[reduced.links[reduced.planned]].T)].sum() / costs.sum())

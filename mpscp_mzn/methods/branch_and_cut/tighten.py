@@ -41,6 +41,10 @@ WORTHWHILE = 0.1
 # The solver also gets the plans that cost up to this many typical links more than the known one.
 # Its proof then does not hang on the last digits of our prices.
 MARGIN_LINKS = 0.5
+# With fewer links than this, passes are quick however the nodes lie.
+WORTH_THINNING = 1500
+# Moving hubs takes a table of all pairs of nodes.
+MOST_NODES_TO_THIN = 3000
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,28 @@ class Tightening:
         self.dropped_bound = math.inf
         self.bound = reduced.base
 
+    def thin_out(self, margin_links: float = MARGIN_LINKS) -> None:
+        """Where clusters lie far apart, drop most of the links between them before any pass."""
+        is_too_large = len(self.reduced.floors) > MOST_NODES_TO_THIN
+        if self.basis is not None or len(self.listed) < WORTH_THINNING or is_too_large:
+            return
+        if not (clusters := Clusters.far_apart(self.reduced)):
+            return
+        # It needs scipy, which takes longer to load than most small networks to solve.
+        from mpscp_mzn.methods.branch_and_cut.thinning import thinned
+
+        margin = margin_links * self._typical_link
+        with suppress(Stopped):
+            for reduced, excess in thinned(self.reduced, clusters.group, margin, self._stop):
+                self.reduced, self.bound = reduced, max(self.bound, reduced.base + excess)
+                too_dear = reduced.base + self._known_excess + margin
+                self.dropped_bound = min(self.dropped_bound, too_dear)
+                self._on_plan(reduced.tree(reduced.planned))
+                self._on_bound(min(self.bound, self.dropped_bound))
+        self._move_to(simplify(self.reduced))
+        self.bound = max(self.bound, self.reduced.base)
+        self.listed = self.reduced.planned | _nearest_links(self.reduced)
+
     def relax(self) -> None:
         """Prepare what is left for a solver."""
         self._start()
@@ -105,6 +131,7 @@ class Tightening:
                 pass
 
     def branch_and_cut(self) -> None:
+        self.thin_out(margin_links=0)
         self._start()
         with suppress(Stopped):
             while not self.proved and not self._stop() and self._make_pass(margin_links=0):
@@ -130,6 +157,10 @@ class Tightening:
         return self.reduced.excess(self.reduced.planned)
 
     @property
+    def _typical_link(self) -> float:
+        return float(np.median(self.reduced.extras[self.reduced.planned].sum(axis=1)))
+
+    @property
     def _gap(self) -> float:
         return self.reduced.base + self._known_excess - self.bound
 
@@ -150,8 +181,6 @@ class Tightening:
         lost_to_pricing = fractional.excess - bounds.overall
         bounds = bounds.rounded_up(Tallies.of(full))
         self.bound = max(self.bound, self.reduced.base + bounds.overall)
-        if clusters and bounds.overall < (1 - WORTHWHILE) * fractional.excess:
-            self._bound_by_merging(clusters)
         relaxation_gap = self._known_excess - fractional.excess
         widened = self._widen(full, bounds)
         self._shrink(full, bounds, margin_links)
@@ -168,11 +197,6 @@ class Tightening:
             or (gap > NOT_WORTH_FINDING * self._known_excess and self._gap < (1 - WORTHWHILE) * gap)
             or len(self.reduced.links) < (1 - WORTHWHILE) * size
         )
-
-    def _bound_by_merging(self, clusters: Clusters) -> None:
-        """Keeps the gap small for a user who stops before pricing gets anywhere."""
-        excess = best_bound(clusters.merged(self.reduced), self._stop)
-        self._on_bound(min(self.reduced.base + excess, self.dropped_bound))
 
     def _branch(self) -> None:
         """Search all the links that are left."""
@@ -251,8 +275,7 @@ class Tightening:
     def _shrink(self, full: Layout, bounds: Bounds, margin_links: float) -> None:
         """Drop the links, and the low powers, that no better plan than the known one has."""
         before = self.reduced
-        typical_link = float(np.median(before.extras[before.planned].sum(axis=1)))
-        too_dear = self._known_excess * (1 - NOT_WORTH_FINDING) + margin_links * typical_link
+        too_dear = self._known_excess * (1 - NOT_WORTH_FINDING) + margin_links * self._typical_link
         self.dropped_bound = min(self.dropped_bound, before.base + too_dear)
 
         floors = before.floors.copy()

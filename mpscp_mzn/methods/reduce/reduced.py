@@ -12,7 +12,7 @@ from mpscp_mzn.base.arrays import Bools, Floats, Ints
 from mpscp_mzn.graphs import trees
 
 # Clusters are joined by links that make up these shares of the known plan's excess.
-CLUSTER_SHARES = (1e-6, 1e-4, 1e-2, 0.1)
+CLUSTER_SHARES = (1e-6, 1e-4, 0.003, 0.02, 0.1)
 # A grouping is used if it has at most this share of the groups of the one before.
 FEW_CLUSTERS = 0.5
 
@@ -105,7 +105,17 @@ class Reduced:
         chosen[hanging[np.unique(self.leaf_of[hanging], return_index=True)[1]]] = True
         return chosen
 
-    def keeping(self, kept: Bools) -> Reduced:
+    def merged(self, group: Ints) -> tuple[Reduced, Bools]:
+        """An easier problem, in which each group of parts is joined for nothing and any node may
+        relay. Also the links that it keeps. Each plan gives it one that costs no more."""
+        firsts = np.unique(group, return_index=True)[1][group]
+        others = np.flatnonzero(firsts != np.arange(len(group)))
+        between = np.not_equal(*group[self.links].T)
+        fixed = np.column_stack([firsts[others], others])
+        merged = replace(self.keeping(between), fixed=fixed, leaves=self.leaves[:0])
+        return replace(merged, planned=merged.spanning(np.flatnonzero(merged.planned))), between
+
+    def keeping(self, kept: Bools | Ints) -> Reduced:
         return replace(
             self, links=self.links[kept], powers=self.powers[kept], planned=self.planned[kept]
         )

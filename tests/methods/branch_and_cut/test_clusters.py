@@ -1,14 +1,31 @@
 """Networks whose clusters lie far apart."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mpscp_mzn import Network, solve
-from mpscp_mzn.methods.branch_and_cut import clusters
+from mpscp_mzn.methods.branch_and_cut import ascent, clusters, thinning
+from mpscp_mzn.methods.branch_and_cut import tighten as tightening
 from mpscp_mzn.methods.branch_and_cut.clusters import Clusters
+from mpscp_mzn.methods.branch_and_cut.layout import Layout
+from mpscp_mzn.methods.branch_and_cut.thinning import thinned
 from mpscp_mzn.methods.branch_and_cut.tighten import tighten
 from mpscp_mzn.methods.reduce.candidates import reduce_network
+from mpscp_mzn.methods.reduce.hub_moves import HubMoves
+from mpscp_mzn.methods.reduce.link_swaps import swap_links
+from mpscp_mzn.methods.reduce.reduced import Reduced, simplify
 from mpscp_mzn.problem.spanning import minimum_forest, powers_for
+from tests.enumeration import FAMILIES, small_network, wide_network
+from tests.methods.branch_and_cut.problems import (
+    COUNT,
+    never,
+    optimum_of,
+    plans_of,
+    tied_problem,
+    total_of_known_plan,
+)
 
 CENTRES = np.array([[0, 0], [400, 90], [650, 500], [180, 560], [900, 100]])
 
@@ -35,7 +52,8 @@ def test_evenly_spread_nodes_have_none(kappa):
 
 
 @pytest.mark.parametrize("kappa", [2, 4])
-def test_a_campus_has_the_optimum_of_the_paper_formulation(kappa):
+def test_a_campus_has_the_optimum_of_the_paper_formulation(kappa, monkeypatch):
+    monkeypatch.setattr(tightening, "WORTH_THINNING", 0)
     network = campus(3, 5, kappa)
     assert Clusters.far_apart(reduced_of(network))
     strong, paper = solve(network), solve(network, formulation="paper", solver="highs")
@@ -55,12 +73,106 @@ def test_a_campus_is_proved_in_passes_that_would_otherwise_leave_it_wide_open(mo
         )
         return 1 - max(bounds) / powers_for(network, plans[-1]).sum()
 
+    monkeypatch.setattr(tightening, "WORTH_THINNING", np.inf)
     assert gap_after_four_passes() < 1e-6
     monkeypatch.setattr(clusters, "CROWDED", np.inf)
     assert gap_after_four_passes() > 0.1
 
 
-def test_a_campus_has_a_small_gap_after_its_first_pass():
+def test_a_campus_has_a_small_gap_and_few_links_before_any_pass():
     network, bounds, plans = campus(5, 20, kappa=2), [], []
-    tighten(reduced_of(network), lambda: len(bounds) > 1, plans.append, bounds.append)
-    assert 0.9 < max(bounds) / powers_for(network, plans[-1]).sum() <= 1
+    whole = reduced_of(network)
+    search = tightening.Tightening(whole, never, plans.append, bounds.append)
+    search.thin_out(margin_links=0)
+    assert 0.98 < max(bounds) / powers_for(network, plans[-1]).sum() <= 1
+    assert len(search.reduced.links) < len(whole.links) / 2
+
+
+def small_problems(family, count):
+    for seed in range(count):
+        if family == "levels and leaves":
+            problem = simplify(tied_problem(seed))
+        else:
+            network, _ = (
+                wide_network(seed, COUNT) if family == "wide" else small_network(family, seed)
+            )
+            problem = reduced_of(network)
+        if problem.part_count > 2:
+            yield problem
+
+
+def any_groups(problem, rng):
+    groups = rng.integers(2, problem.part_count + 1)
+    return (rng.permutation(problem.part_count) % groups)[problem.part]
+
+
+every_family = pytest.mark.parametrize("family", [*FAMILIES, "wide", "levels and leaves"])
+
+
+@every_family
+@pytest.mark.parametrize("is_misled", [False, True])
+def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
+    """Even if the distances to each part, by which it charges the edges, are too long."""
+    rng, dijkstra, sharp = np.random.default_rng(0), ascent.dijkstra, 0
+
+    def stretched(graph, **options):
+        return dijkstra(graph, **options) * (1.2 if "limit" in options else 1)
+
+    if is_misled:
+        monkeypatch.setattr(ascent, "dijkstra", stretched)
+    for problem in small_problems(family, 30):
+        merged, _ = problem.merged(any_groups(problem, rng))
+        bounds = ascent.LevelGraph(Layout(replace(merged, root=rng.integers(COUNT)))).ascend(
+            0.3, never
+        )
+        plans, powers = plans_of(problem)
+        with_link = np.full((COUNT, COUNT), bounds.overall)
+        with_link[merged.links, merged.links[:, ::-1]] = bounds.with_link[:, None]
+        claimed = problem.base + with_link[plans[..., 0], plans[..., 1]].max(axis=1)
+        assert (claimed <= powers.sum(axis=1) * (1 + 1e-12)).all()
+        sharp += bounds.overall > 0.9 * (powers.sum(axis=1).min() - problem.base)
+    assert sharp > 0 or is_misled
+
+
+@every_family
+@pytest.mark.parametrize("has_heuristics", [True, False])
+def test_thinning_keeps_the_optimum(family, has_heuristics, monkeypatch):
+    """Without heuristics the known plan stays poor, so a wrong reduction loses the optimum."""
+    rng, dropped = np.random.default_rng(0), 0
+    monkeypatch.setattr(thinning, "TRIES", (0, 5))
+    if not has_heuristics:
+        monkeypatch.setattr(thinning, "MOST_HUBS", 0)
+    for problem in small_problems(family, 25):
+        best = optimum_of(problem)
+        steps = list(thinned(problem, any_groups(problem, rng), 0, never))
+        left = steps[-1][0]
+        assert problem.base + max(bound for _, bound in steps) <= best * (1 + 1e-12)
+        assert optimum_of(left) == pytest.approx(best, rel=1e-12)
+        assert best * (1 - 1e-12) <= total_of_known_plan(left) <= total_of_known_plan(problem)
+        assert all((left.links[left.planned] == leaf).sum() <= 1 for leaf in left.leaves)
+        dropped += len(problem.links) - len(left.links)
+    assert dropped > 0
+
+
+@every_family
+def test_the_search_goes_on_from_thinning_to_a_proof(family, monkeypatch):
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(tightening, "WORTH_THINNING", 0)
+    monkeypatch.setattr(thinning, "TRIES", (0, 2))
+    monkeypatch.setattr(thinning, "FINER_TRIES", (0,))
+    monkeypatch.setattr(Clusters, "far_apart", lambda problem: Clusters(any_groups(problem, rng)))
+    for problem in small_problems(family, 25):
+        bounds, best = [], optimum_of(problem)
+        left = tighten(problem, never, on_bound=bounds.append).reduced
+        assert best * (1 - 1e-8) <= max(bounds) <= best * (1 + 1e-12)
+        assert total_of_known_plan(left) == pytest.approx(best, rel=2e-9)
+
+
+def test_a_hub_moves_with_all_its_links():
+    """Node 2 serves both ends better than node 1, but handing it one link alone costs more."""
+    points = np.array([[-100, 0], [0, 30], [0, 20], [100, 0]])
+    links = np.array([[0, 1], [1, 3], [0, 2], [2, 3]])
+    powers = ((points[links] - points[links[:, ::-1]]) ** 2.0).sum(axis=2)
+    problem = Reduced(np.zeros(4), np.array([[1, 2]]), links, powers, np.arange(4) < 2, 0)
+    assert (swap_links(problem, problem.planned, never) == problem.planned).all()
+    assert (HubMoves(problem).search(0, np.random.default_rng(0), never) == ~problem.planned).all()

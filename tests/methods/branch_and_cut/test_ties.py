@@ -1,7 +1,5 @@
 """Networks whose radios have few levels, against enumeration."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -16,60 +14,14 @@ from mpscp_mzn.methods.branch_and_cut.tallies import Tallies
 from mpscp_mzn.methods.reduce.reduced import Reduced, _drop_links_past_a_leap, simplify
 from mpscp_mzn.methods.reduce.stand_ins import simplify_ties
 from mpscp_mzn.problem.spanning import minimum_forest
-from tests.enumeration import all_trees
-
-COUNT = 7
-RADIOS = [(1, 10), (1, 10, 31), (1, 2, 3), (0.3, 0.7, 1.3, 4.1), (1, 4, 7, 10)]
-
-
-def never():
-    return False
-
-
-def tied_problem(seed):
-    """Random levels, parts, floors and leaves, with a random tree for the known plan."""
-    rng = np.random.default_rng([seed, 15])
-    levels = np.array(RADIOS[seed % len(RADIOS)], dtype=float)
-    fixed = trees.as_links([(0, 1), (2, 3), (1, 4)][: rng.integers(4)])
-    leaves = np.array([5, 6][: rng.choice(3, p=[0.6, 0.2, 0.2])], dtype=np.intp)
-    part = trees.components(COUNT, fixed)
-    while True:
-        links = np.argwhere(np.triu(part[:, None] != part) & (rng.random((COUNT, COUNT)) < 0.7))
-        links = links[~np.isin(links, leaves).all(axis=1)]
-        powers = rng.choice(levels[1:], links.shape)
-        powers[rng.random(links.shape) < 0.1] = levels[0]
-        if rng.random() < 0.6:
-            powers[:, 1] = powers[:, 0]
-        floors = rng.choice(levels[[0] * 12 + [1, -1]], COUNT)
-        problem = Reduced(floors, fixed, links, powers, np.zeros(len(links), bool), 0, leaves)
-        order = rng.permutation(len(links)) if rng.random() < 0.5 else powers.max(1).argsort()
-        planned = problem.spanning(order)
-        if planned.sum() == problem.part_count - 1:
-            return replace(problem, planned=planned)
-
-
-def powers_of_plans(problem):
-    """Each node's power in each tree that the problem allows."""
-    costs = np.full((COUNT, COUNT), np.inf)
-    costs[problem.links, problem.links[:, ::-1]] = problem.powers
-    costs[problem.fixed, problem.fixed[:, ::-1]] = 0
-    plans = all_trees(COUNT)
-    plans = plans[np.isfinite(costs[plans[..., 0], plans[..., 1]]).all(axis=1)]
-    for leaf in problem.leaves:
-        plans = plans[(plans == leaf).sum(axis=(1, 2)) == 1]
-    powers = np.tile(problem.floors, (len(plans), 1))
-    at = np.arange(len(plans))[:, None, None], plans
-    np.maximum.at(powers, at, costs[plans, plans[..., ::-1]])
-    return powers
-
-
-def optimum_of(problem):
-    return powers_of_plans(problem).sum(axis=1).min()
-
-
-def total_of_known_plan(problem):
-    assert len(trees.forest_among(COUNT, problem.tree(problem.planned))) == COUNT - 1
-    return problem.base + problem.excess(problem.planned)
+from tests.methods.branch_and_cut.problems import (
+    COUNT,
+    never,
+    optimum_of,
+    plans_of,
+    tied_problem,
+    total_of_known_plan,
+)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +46,7 @@ def test_a_bound_is_rounded_up_past_no_plan():
         layout = Layout(problem)
         if not (tallies := Tallies.of(layout)):
             continue
-        powers = np.unique(powers_of_plans(problem), axis=0)[:20]
+        powers = np.unique(plans_of(problem)[1], axis=0)[:20]
         for plan, excess in zip(powers, powers.sum(axis=1) - problem.base, strict=True):
             counts = tallies.counts(1.0 * (layout.level_power <= plan[layout.level_node]))
             assert counts @ tallies.steps == pytest.approx(excess, abs=1e-12)
@@ -146,9 +98,8 @@ def test_rounded_prices_hold_for_every_plan():
         costs = np.triu(rng.choice([1.0, 10.0], (COUNT, COUNT), p=[0.2, 0.8]), 1)
         costs += costs.T
         whole = Reduced(np.zeros(COUNT), nothing, links, costs[links, links[:, ::-1]], None, 0)
-        powers = powers_of_plans(whole)
+        plans, powers = plans_of(whole)
         prices = prices_for(costs, costs, minimum_forest(Network.from_costs(costs)), 0, never)
-        plans = all_trees(COUNT)
         by_links = prices.bound + prices.of_link[plans[..., 0], plans[..., 1]].max(axis=1)
         assert (by_links <= powers.sum(axis=1) * (1 + 1e-12)).all()
         for node, other in np.ndindex(COUNT, COUNT):

@@ -36,6 +36,12 @@ def optimum_of(reduced):
     return optimum(costs, reduced.floors)
 
 
+def any_clusters(reduced):
+    """So few nodes are never crowded, but all that is done for clusters holds for any groups."""
+    count = reduced.part_count
+    return clusters.Clusters(reduced.part % max(2, count - 2)) if count > 2 else None
+
+
 def test_quick_bound_and_simple_reductions_keep_the_optimum(family):
     for search, reduced, best in reduced_cases(family, 40):
         assert quick_bound(search.network, search.tree) <= best * (1 + 1e-12)
@@ -47,7 +53,7 @@ def test_quick_bound_and_simple_reductions_keep_the_optimum(family):
 def test_bounds_and_fixing_keep_the_optimum(family, has_heuristics, always_clustered, monkeypatch):
     """Without heuristics the known plan stays poor, so a wrong reduction loses the optimum."""
     if always_clustered:
-        monkeypatch.setattr(clusters, "CROWDED", 0)
+        monkeypatch.setattr(clusters.Clusters, "far_apart", any_clusters)
     if not has_heuristics:
         monkeypatch.setattr(tightening.Tightening, "_try_plan", lambda *arguments: None)
         monkeypatch.setattr(tightening, "NEAREST_LINKS", 1)
@@ -70,9 +76,9 @@ def test_merging_any_parts_into_clusters_gives_a_lower_bound(family):
         if reduced.part_count < 3:
             continue
         group = rng.permutation(reduced.part_count) % (reduced.part_count - 1)
-        excess = optimum_of(clusters.Clusters(group[reduced.part]).merged(reduced))
-        assert reduced.base + excess <= best * (1 + 1e-12)
-        raised += excess > 0
+        least = optimum_of(reduced.merged(group[reduced.part])[0])
+        assert least <= best * (1 + 1e-12)
+        raised += least > reduced.base * (1 + 1e-9)
     assert raised > 0
 
 
