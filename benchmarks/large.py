@@ -1,4 +1,4 @@
-"""Measures the local method on large networks, and `--from` on a changed one."""
+"""Measures the first plans of large networks, the local method, and `--from` on a changed one."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from mpscp_mzn.problem.generator import PAPER_GRID, random_points
 from mpscp_mzn.study.report.table import Table
 
 CHANGES = 10
+CLOSE = "--gap=0.01"
 
 
 def percent(share: float) -> str:
@@ -32,13 +33,10 @@ def near_the_optimum() -> Table:
     return Table("Above the proved optimum", ["File", "Spanning tree", "--method local"], rows)
 
 
-def large(file: Path, run: Timed) -> list[str]:
-    result = run.result
+def first_plan(file: Path) -> list[str]:
     # The spanning tree meets this gap, so the command ends with its first plan.
     first = timed(file, "--gap=0.99")
-    saving = 1 - result["total_power"] / result["mst_power"]
-    figures = f"{first.seconds:.1f}", f"{run.seconds:.0f}", f"{run.mebibytes:.0f}"
-    return [file.stem, percent(saving), percent(result["gap"]), *figures]
+    return [file.stem, f"{first.seconds:.1f}", percent(first.result["gap"])]
 
 
 def changed_copy(file: Path, folder: Path) -> Path:
@@ -56,14 +54,12 @@ def changed_copy(file: Path, folder: Path) -> Path:
 def update(file: Path, old: Timed, folder: Path) -> Table:
     (folder / "old.json").write_text(json.dumps(old.result))
     changed = changed_copy(file, folder)
-    fresh, updated = timed(changed), timed(changed, f"--from={folder / 'old.json'}")
+    fresh, updated = timed(changed, CLOSE), timed(changed, f"--from={folder / 'old.json'}")
     rows = [
-        ["Seconds for a fresh solve", f"{fresh.seconds:.1f}"],
         ["Seconds with --from", f"{updated.seconds:.1f}"],
-        ["Ratio", f"{updated.seconds / fresh.seconds:.3f}"],
         ["Nodes changed", str(len(updated.result["changed"]))],
         [
-            "Total above the fresh one",
+            f"Total above a fresh one with {CLOSE}",
             percent(updated.result["total_power"] / fresh.result["total_power"] - 1),
         ],
         ["Proved gap", percent(updated.result["gap"])],
@@ -72,18 +68,17 @@ def update(file: Path, old: Timed, folder: Path) -> Table:
 
 
 def main() -> None:
-    """Print the tables of docs/large.md, with default options throughout."""
+    """Print the tables of docs/large.md."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         huge = folder / "uniform-100000.csv"
         np.savetxt(huge, random_points(100_000, seed=1), "%d", ",", header="x,y", comments="")
         uniform, clustered = *files("uniform", 10_000), *files("clustered", 10_000)
-        runs = {file: timed(file) for file in (uniform, clustered, huge)}
-        headings = ["File", "Saving", "Proved gap", "First plan (s)", "Seconds", "Peak MiB"]
+        firsts = [first_plan(file) for file in (uniform, clustered, huge)]
         show(
+            Table("The first plan", ["File", "Seconds", "Proved gap"], firsts),
             near_the_optimum(),
-            Table("Large networks", headings, [large(file, run) for file, run in runs.items()]),
-            update(uniform, runs[uniform], folder),
+            update(uniform, timed(uniform, CLOSE), folder),
         )
 
 

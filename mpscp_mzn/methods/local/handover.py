@@ -22,6 +22,8 @@ from mpscp_mzn.methods.work import Work
 
 # The search holds about a cut for each part, with a cell for each node.
 MOST_CELLS = 200_000_000
+# With a wider gap the prices rule out little, and the search is quicker on its own short lists.
+SIFTING_GAP = 0.005
 
 
 class _FromCuts(Tightening):
@@ -54,7 +56,7 @@ def hand_over(work: Work) -> bool:
         _turn_to_the_search(work)
         return False
     reduced = picks = None
-    if best.bound_from == "cuts" and work.presolve != "reduce":
+    if best.bound_from == "cuts" and best.gap <= SIFTING_GAP and work.presolve != "reduce":
         picks = work.shared(cut_bound).best
     if picks is not None:
         with suppress(Stopped):
@@ -68,9 +70,9 @@ def hand_over(work: Work) -> bool:
         reduced = local.with_twins(reduced)
         work.provide(reduced_network, reduced)
         work.provide(tightening_of, _FromCuts(work, reduced, _cuts_of(picks, local)))
-        if not is_solver_wanted:
-            # What our own search cannot finish from here is too large for a solver's last turn.
-            work.reserve = 0
+    if not is_solver_wanted:
+        # What our own search cannot finish from here is too large for a solver's last turn.
+        work.reserve = 0
     _turn_to_the_search(work)
     return True
 

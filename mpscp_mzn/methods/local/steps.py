@@ -26,6 +26,7 @@ FIRST_BOUND_STEPS, BOUND_STEPS = 100, 1500
 BOUND_SHARE, CUTS_SHARE, SHARE_BEFORE_A_SEARCH = 0.35, 0.75, 0.1
 # The cuts have stalled once so many rounds close less than this share of their gap.
 ROUNDS_TO_STALL, ROUNDS_TO_GIVE_UP, STALLED = 4, 12, 0.05
+# Their bound is poor on any network before this many.
 ROUNDS_TO_SHOW = 3
 # Below this gap, the exact search finds what windows would.
 GAP_FOR_WINDOWS = 0.002
@@ -106,7 +107,8 @@ def raise_by_cuts(work: Work, patience: int = ROUNDS_TO_STALL, share: float = CU
         return has_stalled or is_lost or best.is_optimal or not cuts.can_go_on
 
     def stop() -> bool:
-        return is_late() or (cuts.bound < best.bound and has_had_its_chance())
+        is_behind = len(cuts.bounds) >= ROUNDS_TO_SHOW and cuts.bound < best.bound
+        return is_late() or (is_behind and has_had_its_chance())
 
     if is_through():
         return

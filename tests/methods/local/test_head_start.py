@@ -26,6 +26,7 @@ def head_start_for_all(monkeypatch):
     monkeypatch.setattr(rounds, "rounded_plans", lambda *_: [])
     monkeypatch.setattr(steps, "swap", lambda work: None)
     monkeypatch.setattr(steps, "STALLED", 1)
+    monkeypatch.setattr(handover, "SIFTING_GAP", 1)
     monkeypatch.setattr(steps, "GAP_FOR_WINDOWS", 1)
 
 
