@@ -35,19 +35,28 @@ def coarse_bound(
     on_plan: Callable[[Ints], object] = lambda tree: None,
 ) -> float:
     """A network of few nodes needs no groups, and gets the exact method's bound and plans."""
-    if len(network) > GROUPS:
-        costs = _costs_between_groups(network, stop)
-        if costs is None:
-            return 0.0
-        network, on_plan = Network.from_costs(costs), lambda tree: None
+    if len(network) <= GROUPS:
+        return _exact_bound(network, stop, on_plan)
+    bound = 0.0
+    # Fewer groups give nearly as much, in a small share of the time.
+    for groups in sorted({max(2, GROUPS // 4), max(2, GROUPS // 2), GROUPS}):
+        if (costs := _costs_between_groups(network, groups, stop)) is None:
+            break
+        bound = max(bound, _exact_bound(Network.from_costs(costs), stop, lambda tree: None))
+    return bound
+
+
+def _exact_bound(
+    network: Network, stop: Callable[[], bool], on_plan: Callable[[Ints], object]
+) -> float:
     reduced = reduce_network(network, minimum_forest(network), stop)
     return 0.0 if reduced is None else best_bound(reduced, stop, on_plan)
 
 
-def _costs_between_groups(network: Network, stop: Callable[[], bool]) -> Floats | None:
+def _costs_between_groups(network: Network, groups: int, stop: Callable[[], bool]) -> Floats | None:
     points = network.coordinates
     assert points is not None
-    group = _spread_groups(points)
+    group = _spread_groups(points, groups)
     members = [np.unique(points[group == each], axis=0) for each in range(group.max() + 1)]
     lengths = np.zeros((len(members),) * 2)
     for first, own in enumerate(members):
@@ -67,10 +76,10 @@ def _shortest(index: KDTree, others: Floats) -> float:
     return float(index.query(others[to_box < best])[0].min(initial=best))
 
 
-def _spread_groups(points: Floats) -> Ints:
+def _spread_groups(points: Floats, groups: int) -> Ints:
     """Each new centre is the point farthest from those so far, and takes the points nearest it."""
     group, away = np.zeros(len(points), dtype=np.intp), np.full(len(points), np.inf)
-    for number in range(GROUPS):
+    for number in range(groups):
         if away.max() > 0:
             offered = ((points - points[away.argmax()]) ** 2).sum(axis=1)
             group[offered < away] = number

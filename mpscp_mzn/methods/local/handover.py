@@ -6,6 +6,8 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from mpscp_mzn.base.stopping import Stopped
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
 from mpscp_mzn.methods.branch_and_cut.relaxation import STEEPEST_EDGE, Relaxation
@@ -24,12 +26,14 @@ from mpscp_mzn.methods.work import Work
 MOST_CELLS = 200_000_000
 # With a wider gap the prices rule out little, and the search is quicker on its own short lists.
 SIFTING_GAP = 0.005
+# The search lists all that is left, up to this many times the links that the cuts were found on.
+FEW_MORE_LINKS = 2
 
 
 class _FromCuts(Tightening):
     """Starts from cuts that are nearly all it needs, on links that prices have sifted already."""
 
-    def __init__(self, work: Work, reduced: Reduced, cuts: list[Cut]) -> None:
+    def __init__(self, work: Work, reduced: Reduced, cuts: list[Cut], known: Reduced) -> None:
         super().__init__(
             reduced,
             stop=work.should_stop,
@@ -37,7 +41,8 @@ class _FromCuts(Tightening):
             on_bound=lambda bound: work.best.offer_bound(bound, "presolve"),
         )
         self.untried = [carried for cut in cuts if (carried := cut.carried_to(reduced))]
-        self.listed[:] = True
+        is_few = len(reduced.links) <= FEW_MORE_LINKS * len(known.links)
+        self.listed = is_few | reduced.planned | np.isin(reduced.keys, known.keys)
 
     def _relax(self, *arguments: Any, **keywords: Any) -> Relaxation:
         """On so many cuts at once, the cheaper rule takes several times as long."""
@@ -67,9 +72,9 @@ def hand_over(work: Work) -> bool:
     if parts * len(work.network) > MOST_CELLS:
         raise TooManyLinksError
     if reduced is not None and picks is not None:
-        reduced = local.with_twins(reduced)
+        reduced, known = map(local.with_twins, (reduced, picks.layout.reduced))
         work.provide(reduced_network, reduced)
-        work.provide(tightening_of, _FromCuts(work, reduced, _cuts_of(picks, local)))
+        work.provide(tightening_of, _FromCuts(work, reduced, _cuts_of(picks, local), known))
     if not is_solver_wanted:
         # What our own search cannot finish from here is too large for a solver's last turn.
         work.reserve = 0
