@@ -23,7 +23,8 @@ from mpscp_mzn.options.solving import WINDOW_SOLVER
 # The Lagrangian bound gets its full run only where the cuts do poorly.
 FIRST_BOUND_STEPS, BOUND_STEPS = 100, 1500
 # The most that a stage gets of the time that is left.
-BOUND_SHARE, CUTS_SHARE, SHARE_BEFORE_A_SEARCH = 0.35, 0.75, 0.1
+BOUND_SHARE, CUTS_SHARE = 0.35, 0.75
+GROUPS_SHARE_BEFORE_A_SEARCH, WINDOWS_SHARE_BEFORE_A_SEARCH = 0.03, 0.1
 # The cuts have stalled once so many rounds close less than this share of their gap.
 ROUNDS_TO_STALL, ROUNDS_TO_GIVE_UP, STALLED = 4, 12, 0.05
 # Their bound is poor on any network before this many.
@@ -107,8 +108,9 @@ def raise_by_cuts(work: Work, patience: int = ROUNDS_TO_STALL, share: float = CU
         return has_stalled or is_lost or best.is_optimal or not cuts.can_go_on
 
     def stop() -> bool:
-        is_behind = len(cuts.bounds) >= ROUNDS_TO_SHOW and cuts.bound < best.bound
-        return is_late() or (is_behind and has_had_its_chance())
+        if len(cuts.bounds) < ROUNDS_TO_SHOW:
+            return local.stop()
+        return is_late() or (cuts.bound < best.bound and has_had_its_chance())
 
     if is_through():
         return
@@ -154,11 +156,12 @@ def head_start(work: Work) -> None:
     first_bound(work)
     raise_by_cuts(work)
     if work.best.bound_from != "cuts":
-        bound_by_groups(work, SHARE_BEFORE_A_SEARCH)
+        # A few long links may be the cause, and the search is best at those.
+        bound_by_groups(work, GROUPS_SHARE_BEFORE_A_SEARCH)
+        return
     if work.best.gap > GAP_FOR_WINDOWS:
-        solve_windows(work, SHARE_BEFORE_A_SEARCH)
-    if work.best.bound_from == "cuts":
-        raise_by_cuts(work, share=1)
+        solve_windows(work, WINDOWS_SHARE_BEFORE_A_SEARCH)
+    raise_by_cuts(work, share=1)
 
 
 def cut_bound(work: Work) -> CutBound:
