@@ -24,6 +24,7 @@ logger = logging.getLogger(__name__)
 
 # Before each ascent, so many tries at a better plan: at the clusters' scale, and at each finer one.
 # The first ascent comes at once, since it drops most links and so speeds up the tries.
+# A few groups get only two tries each.
 TRIES, FINER_TRIES = (0, 60), (0, 20, 20, 20)
 # Each ascent takes one of these in turn. None of them is best on every network.
 STRIDES = (1 / 8, 1 / 16, 1 / 40)
@@ -46,7 +47,7 @@ def thinned(
     highest, best_root = 0.0, reduced.root
     for turn, (group, tries) in enumerate(turns):
         if group.max() < MOST_HUBS:
-            reduced = _with_better_hubs(reduced, group, tries, rng, stop)
+            reduced = _with_better_hubs(reduced, group, min(tries, 2 * group.max()), rng, stop)
             yield reduced, 0.0
         merged, between = reduced.merged(group)
         root = int(rng.integers(len(group))) if turn % 2 else best_root

@@ -42,7 +42,7 @@ WORTHWHILE = 0.1
 # Its proof then does not hang on the last digits of our prices.
 MARGIN_LINKS = 0.5
 # With fewer links than this, passes are quick however the nodes lie.
-WORTH_THINNING = 1500
+WORTH_THINNING = 3000
 # Moving hubs takes a table of all pairs of nodes.
 MOST_NODES_TO_THIN = 3000
 

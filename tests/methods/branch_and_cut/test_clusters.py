@@ -79,7 +79,8 @@ def test_a_campus_is_proved_in_passes_that_would_otherwise_leave_it_wide_open(mo
     assert gap_after_four_passes() > 0.1
 
 
-def test_a_campus_has_a_small_gap_and_few_links_before_any_pass():
+def test_a_campus_has_a_small_gap_and_few_links_before_any_pass(monkeypatch):
+    monkeypatch.setattr(tightening, "WORTH_THINNING", 0)
     network, bounds, plans = campus(5, 20, kappa=2), [], []
     whole = reduced_of(network)
     search = tightening.Tightening(whole, never, plans.append, bounds.append)
@@ -139,7 +140,6 @@ def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
 def test_thinning_keeps_the_optimum(family, has_heuristics, monkeypatch):
     """Without heuristics the known plan stays poor, so a wrong reduction loses the optimum."""
     rng, dropped = np.random.default_rng(0), 0
-    monkeypatch.setattr(thinning, "TRIES", (0, 5))
     if not has_heuristics:
         monkeypatch.setattr(thinning, "MOST_HUBS", 0)
     for problem in small_problems(family, 25):
