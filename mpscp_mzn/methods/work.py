@@ -86,8 +86,9 @@ class Work:
         """The level that ran."""
         self.reserve = min(SOLVER_SHARE * clock.remaining, SOLVER_SECONDS)
         """The seconds that the steps before the MiniZinc solver leave to it."""
-        if rules is not None and self.presolve == "full" and not options.model.includes:
-            # Under rules, what our own search cannot finish is too large for a solver's last turn.
+        is_asked_for = rules is None and (options.solver, options.keep) != (None, None)
+        if self.presolve == "full" and not options.model.includes and not is_asked_for:
+            # What our own search cannot finish is too large for a solver's last turn.
             self.reserve = 0
         self.is_overtaken: Stop = lambda: False
         """While a step runs beside the MiniZinc solver, this hears that solver out."""

@@ -210,6 +210,7 @@ class Tightening:
             is_going = branching.dive()
             if branching.best is not self.reduced.planned:
                 self.reduced = replace(reduced, planned=branching.best)
+                self.listed |= branching.best
                 self._on_plan(reduced.tree(branching.best))
             self._on_bound(min(reduced.base + branching.bound, self.dropped_bound))
         logger.debug("%d branches", branching.nodes)
@@ -219,6 +220,7 @@ class Tightening:
         ):
             self.dropped_bound = min(self.dropped_bound, reduced.base + branching.bound)
             self._move_to(simplify(self.reduced.keeping(self.reduced.planned)))
+            self.listed = self.reduced.planned.copy()
 
     def _move_to(self, reduced: Reduced) -> None:
         self.reduced = reduced

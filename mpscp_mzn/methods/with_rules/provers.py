@@ -125,8 +125,6 @@ class TreeProver:
             self._best.adopt(tightening.reduced.fixed)
             self._on_bound(min(tightening.reduced.base, tightening.dropped_bound))
             return
-        # Branching may have found a plan with links that the short list lacks.
-        tightening.listed |= tightening.reduced.planned
         step()
 
     def left(self, with_margin: bool) -> Left:
