@@ -67,7 +67,7 @@ def _run(work: Work, on_progress: Listener, start: SavedPlan | None) -> Solution
 
 def _gets_a_head_start(work: Work) -> bool:
     is_plain = work.rules is None and work.options.model.formulation == "strong"
-    return is_plain and not work.options.model.includes and len(work.network) > SEARCHED_AT_ONCE
+    return is_plain and work.presolve != "reduce" and len(work.network) > SEARCHED_AT_ONCE
 
 
 def _search_at_once(work: Work) -> None:

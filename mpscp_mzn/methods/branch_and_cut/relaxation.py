@@ -61,6 +61,7 @@ class Relaxation:
         stop: Stop,
         loose: Bools | None = None,
         tallies: Tallies = NO_TALLIES,
+        has_many_cuts: bool = False,
     ) -> None:
         """The rows of `loose` links get some slack, so that cuts take their prices instead."""
         self.layout, self.stop, self.tallies = layout, stop, tallies
@@ -69,12 +70,13 @@ class Relaxation:
         self._slack_for = np.empty(0, dtype=np.intp)
         self._unit = known_excess / SCALED_EXCESS
         self._highs = Highs()
+        # On many cuts, or the ties of loose links, the dearer rule saves more than it costs.
+        is_hard = has_many_cuts or loose is not None
         for option, value in {
             "presolve": "off",
             "solver": "simplex",
             "simplex_iteration_limit": PIVOTS_PER_SLICE,
-            # Loose links come with many ties, where the dearer rule saves more than it costs.
-            "simplex_dual_edge_weight_strategy": DEVEX if loose is None else STEEPEST_EDGE,
+            "simplex_dual_edge_weight_strategy": STEEPEST_EDGE if is_hard else DEVEX,
         }.items():
             self._highs.setOptionValue(option, value)
         self._rows = Rows()

@@ -100,6 +100,12 @@ class Tightening:
         self.listed = reduced.planned | _nearest_links(reduced)
         self.dropped_bound = math.inf
         self.bound = reduced.base
+        self._has_many_cuts = False
+
+    def start_from(self, cuts: list[Cut], listed: Bools) -> None:
+        """Take cuts that are nearly all that it needs, and the links that they were found on."""
+        self.untried = [carried for cut in cuts if (carried := cut.carried_to(self.reduced))]
+        self.listed, self._has_many_cuts = listed | self.reduced.planned, True
 
     def thin_out(self, margin_links: float = MARGIN_LINKS) -> None:
         """Where clusters lie far apart, drop most of the links between them before any pass."""
@@ -234,7 +240,9 @@ class Tightening:
         self, layout: Layout, clusters: Clusters | None = None, tallies: Tallies = NO_TALLIES
     ) -> Relaxation:
         loose = clusters.links_between(layout.reduced) if clusters else None
-        relaxation = Relaxation(layout, self._known_excess, self._stop, loose, tallies)
+        relaxation = Relaxation(
+            layout, self._known_excess, self._stop, loose, tallies, self._has_many_cuts
+        )
         relaxation.add(self.cuts + self.untried)
         if self.basis is not None:
             relaxation.start_from(self.basis, len(self.cuts))

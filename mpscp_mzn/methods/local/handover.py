@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from mpscp_mzn.base.stopping import Stopped
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut
-from mpscp_mzn.methods.branch_and_cut.relaxation import STEEPEST_EDGE, Relaxation
 from mpscp_mzn.methods.branch_and_cut.steps import tightening_of
-from mpscp_mzn.methods.branch_and_cut.tighten import Tightening
 from mpscp_mzn.methods.local.cut_bound.picks import Picks
 from mpscp_mzn.methods.local.cut_bound.survivors import survivors
 from mpscp_mzn.methods.local.steps import cut_bound
 from mpscp_mzn.methods.local.twinless import Twinless
 from mpscp_mzn.methods.reduce.candidates import TooManyLinksError
-from mpscp_mzn.methods.reduce.reduced import Reduced
 from mpscp_mzn.methods.reduce.steps import reduced_network
 from mpscp_mzn.methods.work import Work
 
@@ -28,27 +24,6 @@ MOST_CELLS = 200_000_000
 SIFTING_GAP = 0.005
 # The search lists all that is left, up to this many times the links that the cuts were found on.
 FEW_MORE_LINKS = 2
-
-
-class _FromCuts(Tightening):
-    """Starts from cuts that are nearly all it needs, on links that prices have sifted already."""
-
-    def __init__(self, work: Work, reduced: Reduced, cuts: list[Cut], known: Reduced) -> None:
-        super().__init__(
-            reduced,
-            stop=work.should_stop,
-            on_plan=lambda tree: work.best.offer_plan(tree, "heuristic"),
-            on_bound=lambda bound: work.best.offer_bound(bound, "presolve"),
-        )
-        self.untried = [carried for cut in cuts if (carried := cut.carried_to(reduced))]
-        is_few = len(reduced.links) <= FEW_MORE_LINKS * len(known.links)
-        self.listed = is_few | reduced.planned | np.isin(reduced.keys, known.keys)
-
-    def _relax(self, *arguments: Any, **keywords: Any) -> Relaxation:
-        """On so many cuts at once, the cheaper rule takes several times as long."""
-        relaxation = super()._relax(*arguments, **keywords)
-        relaxation._highs.setOptionValue("simplex_dual_edge_weight_strategy", STEEPEST_EDGE)
-        return relaxation
 
 
 def hand_over(work: Work) -> bool:
@@ -61,7 +36,7 @@ def hand_over(work: Work) -> bool:
         _turn_to_the_search(work)
         return False
     reduced = picks = None
-    if best.bound_from == "cuts" and best.gap <= SIFTING_GAP and work.presolve != "reduce":
+    if best.bound_from == "cuts" and best.gap <= SIFTING_GAP:
         picks = work.shared(cut_bound).best
     if picks is not None:
         with suppress(Stopped):
@@ -74,10 +49,11 @@ def hand_over(work: Work) -> bool:
     if reduced is not None and picks is not None:
         reduced, known = map(local.with_twins, (reduced, picks.layout.reduced))
         work.provide(reduced_network, reduced)
-        work.provide(tightening_of, _FromCuts(work, reduced, _cuts_of(picks, local), known))
-    if not is_solver_wanted:
-        # What our own search cannot finish from here is too large for a solver's last turn.
-        work.reserve = 0
+        if tightening := work.shared(tightening_of):
+            is_few = len(reduced.links) <= FEW_MORE_LINKS * len(known.links)
+            tightening.start_from(
+                _cuts_of(picks, local), is_few | np.isin(reduced.keys, known.keys)
+            )
     _turn_to_the_search(work)
     return True
 

@@ -38,6 +38,8 @@ def test_each_level(options, level, prover):
 
 
 def test_reduce_solves_no_linear_programme_of_ours(monkeypatch):
+    monkeypatch.setattr("mpscp_mzn.pipeline.SEARCHED_AT_ONCE", 5)
+    monkeypatch.setattr("mpscp_mzn.methods.local.steps.head_start", lambda _: pytest.fail("Cuts"))
     monkeypatch.setattr("highspy.Highs.run", lambda *_: pytest.fail("HiGHS ran in this process"))
     solution = mpscp_mzn.solve(mpscp_mzn.read(FOLDER / NAME), solver="cbc", presolve="reduce")
     assert solution.proved_by == "solver"
