@@ -47,7 +47,7 @@ def main(
     commit: Annotated[str, typer.Option(help="What to compare with.")] = "d251d96",
     first_seed: Annotated[int, typer.Option()] = 701,
 ) -> None:
-    """Print the mean, over three networks, of the median of five runs."""
+    """Print the median of five runs, as a mean over three networks or twelve calls of --help."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         homes = [unpacked(commit, folder / "earlier"), PROJECT]
@@ -55,7 +55,7 @@ def main(
             subprocess.run(
                 [sys.executable, "-m", "compileall", "-q", home / "mpscp_mzn"], check=True
             )
-        work = {"--help": [["--help"]] * 3}
+        work = {"--help": [["--help"]] * 12}
         for nodes in (20, 100, 200):
             files = [generated(folder, nodes, first_seed + more) for more in range(3)]
             work[f"solve, {nodes} nodes"] = [["solve", str(file)] for file in files]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import os
-import secrets
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -84,7 +83,7 @@ def _copy_access(older: os.stat_result, file: Path) -> None:
 @contextmanager
 def _temporary_beside(target: Path) -> Iterator[Path]:
     """Not from `tempfile`, whose files ignore the umask and so would stay private."""
-    temporary = target.with_name(f".mpscp-{secrets.token_hex(8)}.tmp")
+    temporary = target.with_name(f".mpscp-{os.urandom(8).hex()}.tmp")
     try:
         temporary.touch(exist_ok=False)
         yield temporary

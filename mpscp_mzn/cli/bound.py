@@ -8,14 +8,13 @@ import typer
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.base.display import amount
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile
 from mpscp_mzn.cli.reading import read_network
 from mpscp_mzn.cli.streams import standard_output
 from mpscp_mzn.options.reading import ReadOptions
 from mpscp_mzn.options.solving import BoundOptions
 
 
-@with_option_groups
 def bound(
     file: NetworkFile,
     options: BoundOptions,

@@ -6,7 +6,7 @@ import typer
 
 from mpscp_mzn.base.display import amount, listed
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile
 from mpscp_mzn.cli.reading import read_network
 from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.errors import InputError
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 EXIT_INVALID = 1
 
 
-@with_option_groups
 def check(
     file: NetworkFile,
     plan: Annotated[

@@ -14,7 +14,6 @@ from mpscp_mzn.base.display import counted
 from mpscp_mzn.cli.compare_options import StudyOptions
 from mpscp_mzn.cli.interrupts import INTERRUPTED, stopping_on_signals
 from mpscp_mzn.cli.messages import print_error, print_notes
-from mpscp_mzn.cli.option_groups import with_option_groups
 from mpscp_mzn.cli.streams import standard_output
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.options.reading import ReadOptions
@@ -34,7 +33,6 @@ CARRIED_ON = (
 )
 
 
-@with_option_groups
 def compare(
     *,
     files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="The networks.")] = None,

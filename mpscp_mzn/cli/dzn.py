@@ -4,14 +4,13 @@ import sys
 
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile
 from mpscp_mzn.cli.reading import read_network
 from mpscp_mzn.cli.streams import standard_output
 from mpscp_mzn.options.reading import ReadOptions
 from mpscp_mzn.options.solving import ExportOptions
 
 
-@with_option_groups
 def dzn(file: NetworkFile, options: ExportOptions, reading: ReadOptions) -> None:
     """Print a network as MiniZinc data.
 

@@ -9,7 +9,7 @@ import typer
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.base.display import printable
 from mpscp_mzn.cli.messages import print_notes
-from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile
 from mpscp_mzn.cli.reading import read_network
 from mpscp_mzn.cli.streams import console, standard_output
 from mpscp_mzn.options.reading import ReadOptions
@@ -18,7 +18,6 @@ from mpscp_mzn.options.solving import ExportOptions
 REGISTER = "If your MiniZinc has no HiGHS, run this first: mpscp-mzn solvers --register"
 
 
-@with_option_groups
 def export(
     file: NetworkFile,
     folder: Annotated[

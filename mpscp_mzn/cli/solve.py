@@ -7,7 +7,7 @@ import typer
 from mpscp_mzn.base.clock import Clock
 from mpscp_mzn.cli.interrupts import INTERRUPTED, giving_up_late, stopping_on_signals
 from mpscp_mzn.cli.messages import print_error, print_notes
-from mpscp_mzn.cli.option_groups import NetworkFile, with_option_groups
+from mpscp_mzn.cli.option_groups import NetworkFile
 from mpscp_mzn.cli.output_options import OutputOptions
 from mpscp_mzn.cli.progress import live_progress
 from mpscp_mzn.cli.reading import read_network
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from mpscp_mzn.problem.saved_plan import SavedPlan
 
 
-@with_option_groups
 def solve(
     file: NetworkFile, options: SolveOptions, output: OutputOptions, reading: ReadOptions
 ) -> None:

@@ -234,7 +234,6 @@ class BoundOptions(SolveOptions):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
 class ExportOptions(SolveOptions):
     """A modeller gets the formulation that is safe to edit."""
 
