@@ -11,9 +11,9 @@ from timing import files, show
 
 import mpscp_mzn
 from mpscp_mzn import Network
+from mpscp_mzn.base.workers import Workers
 from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
 from mpscp_mzn.methods.local.windows import Windows
-from mpscp_mzn.methods.local.workers import Workers
 from mpscp_mzn.problem.spanning import minimum_forest, powers_for
 from mpscp_mzn.study.report.table import Table
 

@@ -65,6 +65,7 @@ class Relaxation:
     ) -> None:
         """The rows of `loose` links get some slack, so that cuts take their prices instead."""
         self.layout, self.stop, self.tallies = layout, stop, tallies
+        self.has_many_cuts = has_many_cuts
         self.first_tally = layout.level_count + layout.arc_count
         self.cuts: list[Cut] = []
         self._slack_for = np.empty(0, dtype=np.intp)

@@ -11,14 +11,14 @@ def relax(work: Work) -> None:
     """Raise the bound by cuts, and drop links by their prices, but leave the solver a choice."""
     if tightening := work.shared(tightening_of):
         with work.best.presolving():
-            tightening.thin_out()
+            tightening.thin_out(spare_cores=work.cores - 1)
             tightening.relax()
 
 
 def branch_and_cut(work: Work) -> None:
     if tightening := work.shared(tightening_of):
         with work.best.presolving():
-            tightening.branch_and_cut()
+            tightening.branch_and_cut(work.spare_cores)
 
 
 def tightening_of(work: Work) -> Tightening | None:

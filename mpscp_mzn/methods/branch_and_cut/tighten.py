@@ -5,13 +5,14 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Ints, places, ranges
 from mpscp_mzn.base.stopping import Stopped
+from mpscp_mzn.base.workers import SpareCores
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.branch_and_cut import separation
 from mpscp_mzn.methods.branch_and_cut.basis import Basis
@@ -19,6 +20,7 @@ from mpscp_mzn.methods.branch_and_cut.branching import Branching
 from mpscp_mzn.methods.branch_and_cut.clusters import Clusters
 from mpscp_mzn.methods.branch_and_cut.cuts import Cut, directed_cut
 from mpscp_mzn.methods.branch_and_cut.layout import Layout
+from mpscp_mzn.methods.branch_and_cut.lending import Lending
 from mpscp_mzn.methods.branch_and_cut.pricing import Bounds, price
 from mpscp_mzn.methods.branch_and_cut.relaxation import OUT_OF_REACH, Fractional, Relaxation
 from mpscp_mzn.methods.branch_and_cut.rounding import rounded_plans
@@ -107,7 +109,7 @@ class Tightening:
         self.untried = [carried for cut in cuts if (carried := cut.carried_to(self.reduced))]
         self.listed, self._has_many_cuts = listed | self.reduced.planned, True
 
-    def thin_out(self, margin_links: float = MARGIN_LINKS) -> None:
+    def thin_out(self, margin_links: float = MARGIN_LINKS, spare_cores: int = 0) -> None:
         """Where clusters lie far apart, drop most of the links between them before any pass."""
         is_too_large = len(self.reduced.floors) > MOST_NODES_TO_THIN
         if self.basis is not None or len(self.listed) < WORTH_THINNING or is_too_large:
@@ -118,8 +120,9 @@ class Tightening:
         from mpscp_mzn.methods.branch_and_cut.thinning import thinned
 
         margin = margin_links * self._typical_link
-        with suppress(Stopped):
-            for reduced, excess in thinned(self.reduced, clusters.group, margin, self._stop):
+        steps = thinned(self.reduced, clusters.group, margin, self._stop, spare_cores)
+        with suppress(Stopped), closing(steps):
+            for reduced, excess in steps:
                 self.reduced, self.bound = reduced, max(self.bound, reduced.base + excess)
                 too_dear = reduced.base + self._known_excess + margin
                 self.dropped_bound = min(self.dropped_bound, too_dear)
@@ -136,15 +139,15 @@ class Tightening:
             while not self.proved and not self._stop() and self._make_pass(MARGIN_LINKS):
                 pass
 
-    def branch_and_cut(self) -> None:
-        self.thin_out(margin_links=0)
+    def branch_and_cut(self, spare_cores: int = 0) -> None:
+        self.thin_out(margin_links=0, spare_cores=spare_cores)
         self._start()
         with suppress(Stopped):
             while not self.proved and not self._stop() and self._make_pass(margin_links=0):
                 if len(self.listed) <= NEARLY_ALL * self.listed.sum():
                     break
             if not self.proved and not self._stop():
-                self._branch()
+                self._branch(spare_cores)
 
     def _start(self) -> None:
         self._on_bound(min(self.bound, self.dropped_bound))
@@ -204,27 +207,25 @@ class Tightening:
             or len(self.reduced.links) < (1 - WORTHWHILE) * size
         )
 
-    def _branch(self) -> None:
+    def _branch(self, spare_cores: int) -> None:
         """Search all the links that are left."""
         reduced = self.reduced
         layout = Layout(reduced)
         branching = Branching(
             self._relax(layout, tallies=Tallies.of(layout)), 1 - NOT_WORTH_FINDING
         )
-        is_going = True
-        while is_going and not branching.is_complete:
-            is_going = branching.dive()
-            if branching.best is not self.reduced.planned:
-                self.reduced = replace(reduced, planned=branching.best)
-                self.listed |= branching.best
-                self._on_plan(reduced.tree(branching.best))
-            self._on_bound(min(reduced.base + branching.bound, self.dropped_bound))
-        logger.debug("%d branches", branching.nodes)
-        if (
-            branching.is_complete
-            and branching.bound >= (1 - NOT_WORTH_FINDING) * self._known_excess
-        ):
-            self.dropped_bound = min(self.dropped_bound, reduced.base + branching.bound)
+        with SpareCores(spare_cores) as spare:
+            search, is_going = Lending(branching, spare), True
+            while is_going and not search.is_complete:
+                is_going = search.step()
+                if branching.best is not self.reduced.planned:
+                    self.reduced = replace(reduced, planned=branching.best)
+                    self.listed |= branching.best
+                    self._on_plan(reduced.tree(branching.best))
+                self._on_bound(min(reduced.base + search.bound, self.dropped_bound))
+        logger.debug("%d branches in this process", branching.nodes)
+        if search.is_complete and search.bound >= (1 - NOT_WORTH_FINDING) * self._known_excess:
+            self.dropped_bound = min(self.dropped_bound, reduced.base + search.bound)
             self._move_to(simplify(self.reduced.keeping(self.reduced.planned)))
             self.listed = self.reduced.planned.copy()
 

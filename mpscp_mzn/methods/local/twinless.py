@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpscp_mzn.base import dask_pool
+from mpscp_mzn.base import dask_pool, workers
 from mpscp_mzn.base.arrays import Ints
-from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.graphs import trees
-from mpscp_mzn.methods.local import coarse, workers
+from mpscp_mzn.methods.local import coarse
 from mpscp_mzn.methods.local.shortlist import NEAR_LINKS, shortlist
 from mpscp_mzn.methods.reduce.candidates import first_at_each_spot
 from mpscp_mzn.methods.reduce.reduced import Reduced
@@ -27,7 +26,7 @@ class Twinless:
 
     def __init__(self, work: Work) -> None:
         self._best, whole = work.best, work.network
-        self._cores = work.options.threads or available_cores()
+        self._cores = work.cores
         self._reserve = min(SECONDS_TO_WRITE_A_NODE * len(whole), work.clock.remaining / 4)
         twin_of = first_at_each_spot(whole)
         self.senders, self.number = np.unique(twin_of, return_inverse=True)

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints, Nodes
+from mpscp_mzn.base.workers import Workers
 from mpscp_mzn.methods.local.live_tree import Exchange, LiveTree
-from mpscp_mzn.methods.local.worker import solve_window
-from mpscp_mzn.methods.local.workers import Workers
+from mpscp_mzn.methods.local.one_window import solve_window
 from mpscp_mzn.problem.network import Network
 
 # A link has had its turn once it has been among this share of a window, counted from the middle.

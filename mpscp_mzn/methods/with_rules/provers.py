@@ -34,10 +34,10 @@ class Prover(Protocol):
     def left(self, with_margin: bool) -> Left: ...
 
 
-def prover_for(best: Incumbent, stop: Stop, on_bound: OnBound) -> Prover:
+def prover_for(best: Incumbent, stop: Stop, on_bound: OnBound, spare_cores: int = 0) -> Prover:
     """`best` must have a plan."""
     if best.demands.is_tree:
-        return TreeProver(best, stop, on_bound)
+        return TreeProver(best, stop, on_bound, spare_cores)
     return (CutProver if best.demands.max_hops is None else HopProver)(best, stop, on_bound)
 
 
@@ -109,15 +109,15 @@ class TreeProver:
     It points each link at the root, which gives far higher bounds than cuts on powers alone.
     """
 
-    def __init__(self, best: Incumbent, stop: Stop, on_bound: OnBound) -> None:
-        self._best, self._on_bound = best, on_bound
+    def __init__(self, best: Incumbent, stop: Stop, on_bound: OnBound, spare_cores: int) -> None:
+        self._best, self._on_bound, self._spare_cores = best, on_bound, spare_cores
         self._tightening = Tightening(_reduced(best), stop, best.adopt, on_bound)
 
     def relax(self) -> None:
         self._go_on(self._tightening.relax)
 
     def branch(self) -> None:
-        self._go_on(self._tightening.branch_and_cut)
+        self._go_on(lambda: self._tightening.branch_and_cut(self._spare_cores))
 
     def _go_on(self, step: Callable[[], None]) -> None:
         tightening = self._tightening

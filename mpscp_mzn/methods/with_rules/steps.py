@@ -144,8 +144,8 @@ class _Run:
 
     @property
     def prover(self) -> Prover:
-        best = self.planned()
-        self._prover = self._prover or prover_for(best, self.stop, self.offer_bound)
+        best, spare_cores = self.planned(), self._work.spare_cores
+        self._prover = self._prover or prover_for(best, self.stop, self.offer_bound, spare_cores)
         return self._prover
 
     def relax(self) -> None:

@@ -1,15 +1,16 @@
 """Networks whose clusters lie far apart."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from mpscp_mzn import Network, solve
+from mpscp_mzn.base import workers
 from mpscp_mzn.methods.branch_and_cut import ascent, clusters, thinning
 from mpscp_mzn.methods.branch_and_cut import tighten as tightening
 from mpscp_mzn.methods.branch_and_cut.clusters import Clusters
-from mpscp_mzn.methods.branch_and_cut.layout import Layout
 from mpscp_mzn.methods.branch_and_cut.thinning import thinned
 from mpscp_mzn.methods.branch_and_cut.tighten import tighten
 from mpscp_mzn.methods.reduce.candidates import reduce_network
@@ -89,6 +90,33 @@ def test_a_campus_has_a_small_gap_and_few_links_before_any_pass(monkeypatch):
     assert len(search.reduced.links) < len(whole.links) / 2
 
 
+def scattered_campus():
+    rng = np.random.default_rng(2)
+    points = np.repeat(rng.random((15, 2)) * 1000, 6, axis=0) + rng.normal(size=(90, 2)) * 8
+    return Network.from_points(points, kappa=2)
+
+
+@pytest.mark.parametrize("helped_by", ["nobody", "a worker alone", "a worker that dies"])
+def test_trying_the_ascent_anew_closes_much_of_its_gap(helped_by, monkeypatch):
+    problem = reduced_of(scattered_campus())
+    groups, spare_cores = Clusters.far_apart(problem).group, int(helped_by != "nobody")
+
+    def gap():
+        steps = list(thinned(problem, groups, 0, never, spare_cores))
+        return steps[-1][0].excess(steps[-1][0].planned) - steps[-1][1]
+
+    monkeypatch.setattr(thinning, "FEW_LINKS", np.inf)
+    first = gap()
+    monkeypatch.setattr(thinning, "FEW_LINKS", 0)
+    monkeypatch.setattr(thinning, "LINKS_FOR_A_ROUND", 100)
+    monkeypatch.setattr(thinning, "SECONDS_WORTH_SHARING", 0)
+    if helped_by == "a worker alone":
+        monkeypatch.setattr(ascent.Ascent, "try_anew", lambda *given: time.sleep(0.03))
+    if helped_by == "a worker that dies":
+        monkeypatch.setattr(workers, "WORKER", "raise SystemExit(1)")
+    assert 0 < gap() < 0.7 * first
+
+
 def small_problems(family, count):
     for seed in range(count):
         if family == "levels and leaves":
@@ -113,7 +141,8 @@ every_family = pytest.mark.parametrize("family", [*FAMILIES, "wide", "levels and
 @every_family
 @pytest.mark.parametrize("is_misled", [False, True])
 def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
-    """Even if the distances to each part, by which it charges the edges, are too long."""
+    """Also after links are dropped and turns made anew, and even if the distances to each part,
+    by which it charges the edges, are too long."""
     rng, dijkstra, sharp = np.random.default_rng(0), ascent.dijkstra, 0
 
     def stretched(graph, **options):
@@ -123,15 +152,25 @@ def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
         monkeypatch.setattr(ascent, "dijkstra", stretched)
     for problem in small_problems(family, 30):
         merged, _ = problem.merged(any_groups(problem, rng))
-        bounds = ascent.LevelGraph(Layout(replace(merged, root=rng.integers(COUNT)))).ascend(
-            0.3, never
+        rising = ascent.Ascent(
+            replace(merged, root=rng.integers(COUNT)), any_groups(merged, rng), never
         )
-        plans, powers = plans_of(problem)
-        with_link = np.full((COUNT, COUNT), bounds.overall)
-        with_link[merged.links, merged.links[:, ::-1]] = bounds.with_link[:, None]
-        claimed = problem.base + with_link[plans[..., 0], plans[..., 1]].max(axis=1)
-        assert (claimed <= powers.sum(axis=1) * (1 + 1e-12)).all()
-        sharp += bounds.overall > 0.9 * (powers.sum(axis=1).min() - problem.base)
+        rising.rise(0.3)
+        for _ in range(3):
+            merged, bounds = rising.reduced, rising.bounds()
+            plans, powers = plans_of(problem)
+            with_link = np.full((COUNT, COUNT), bounds.overall)
+            with_link[merged.links, merged.links[:, ::-1]] = bounds.with_link[:, None]
+            claimed = problem.base + with_link[plans[..., 0], plans[..., 1]].max(axis=1)
+            assert (claimed <= powers.sum(axis=1) * (1 + 1e-12)).all()
+            sharp += bounds.overall > 0.9 * (powers.sum(axis=1).min() - problem.base)
+
+            kept = merged.planned | (rng.random(len(merged.links)) < 0.7)
+            problem = problem.keeping(problem.planned | ~np.isin(problem.keys, merged.keys[~kept]))
+            rising.keep(np.isin(merged.keys, problem.keys))
+            assert rising.bounds().overall >= bounds.overall * (1 - 1e-9)
+            rising.try_anew(rng)
+            rising.try_anew(rng)
     assert sharp > 0 or is_misled
 
 
@@ -140,6 +179,7 @@ def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
 def test_thinning_keeps_the_optimum(family, has_heuristics, monkeypatch):
     """Without heuristics the known plan stays poor, so a wrong reduction loses the optimum."""
     rng, dropped = np.random.default_rng(0), 0
+    monkeypatch.setattr(thinning, "FEW_LINKS", 0)
     if not has_heuristics:
         monkeypatch.setattr(thinning, "MOST_HUBS", 0)
     for problem in small_problems(family, 25):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import mpscp_mzn
+from mpscp_mzn.base.workers import Workers
 from mpscp_mzn.methods.local.cut_bound import reach, rounds, sets
 from mpscp_mzn.methods.local.cut_bound.picks import Picks
 from mpscp_mzn.methods.local.cut_bound.survivors import survivors
-from mpscp_mzn.methods.local.workers import Workers
 from mpscp_mzn.problem.spanning import minimum_forest
 from tests.enumeration import FAMILIES, all_trees, optimum, small_network, wide_network
 from tests.generated_networks import FOLDER, OPTIMA

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
+from mpscp_mzn.base.workers import Workers
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.methods.local.live_tree import Exchange, LiveTree
+from mpscp_mzn.methods.local.one_window import solve_window
 from mpscp_mzn.methods.local.shortlist import shortlist
 from mpscp_mzn.methods.local.windows import Windows
-from mpscp_mzn.methods.local.worker import solve_window
-from mpscp_mzn.methods.local.workers import Workers
 from mpscp_mzn.problem.spanning import minimum_forest
 from tests.enumeration import FAMILIES, all_trees, is_connected, optimum, small_network
 

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from mpscp_mzn.base.arrays import Ints
 from mpscp_mzn.base.stopping import Stop, until
+from mpscp_mzn.base.workers import Workers
 from mpscp_mzn.graphs import trees
 from mpscp_mzn.graphs.keys import link_keys
 from mpscp_mzn.methods.branch_and_cut.relaxation import OUT_OF_REACH
@@ -22,7 +23,6 @@ from mpscp_mzn.methods.local.cut_bound.picks import Picks
 from mpscp_mzn.methods.local.cut_bound.pool import Pool, matrix_of
 from mpscp_mzn.methods.local.cut_bound.reach import Reach
 from mpscp_mzn.methods.local.shortlist import shortlist
-from mpscp_mzn.methods.local.workers import Workers
 from mpscp_mzn.methods.reduce.candidates import merge_near_ties
 from mpscp_mzn.methods.reduce.link_swaps import swap_links
 from mpscp_mzn.methods.reduce.reduced import Reduced

@@ -1,4 +1,4 @@
-"""Where windows and pieces go: to this process, one process per core, or a Dask cluster."""
+"""Where tasks go: to this process, one process per core, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -19,10 +19,7 @@ from mpscp_mzn.errors import SolverError
 
 POLL_SECONDS = 0.05
 # The worker gets our import path, so that it runs this very copy of the package.
-WORKER = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from mpscp_mzn.methods.local.worker import main; main()"
-)
+WORKER = "import sys; sys.path[:] = sys.argv[1:]; from mpscp_mzn.base.worker import main; main()"
 
 Answer = TypeVar("Answer")
 Task = Callable[[Stop], Answer]
@@ -60,22 +57,46 @@ def _collect(futures: list[Future[Answer]], stop: Stop) -> list[Answer | None]:
         ) from None
 
 
+def in_processes(count: int) -> AbstractContextManager[Workers]:
+    return nullcontext(Workers()) if count == 1 else _in_other_processes(count)
+
+
+class SpareCores(Workers):
+    """Processes that work beside this one. They start with their first task, so that short runs
+    pay nothing for them, and end with the `with` block."""
+
+    def __init__(self, count: int) -> None:
+        self.count, self._resources = count, ExitStack()
+        self._workers: Workers | None = None
+
+    def __enter__(self) -> SpareCores:
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        self._resources.close()
+        self._workers = None
+
+    def start(self, tasks: Sequence[Task[Answer]]) -> Collect[Answer]:
+        if not tasks:
+            return super().start(tasks)
+        if self._workers is None:
+            self._workers = self._resources.enter_context(_in_other_processes(self.count))
+        return self._workers.start(tasks)
+
+
 @contextmanager
-def in_processes(count: int) -> Iterator[Workers]:
+def _in_other_processes(count: int) -> Iterator[Workers]:
     """multiprocessing would run a caller's script again in each worker, or fork its threads."""
-    if count == 1:
-        yield Workers()
-        return
     idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
 
-    def ask(task: Task[Answer]) -> Answer:
+    def ask(task: bytes) -> Any:
         process = idle.get()
         assert process.stdin is not None
         assert process.stdout is not None
         try:
-            pickle.dump(task, process.stdin)
+            process.stdin.write(task)
             process.stdin.flush()
-            answer: Answer = pickle.load(process.stdout)
+            answer = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             raise SolverError(f"its process ended with code {process.wait()}.") from None
         finally:
@@ -87,7 +108,8 @@ def in_processes(count: int) -> Iterator[Workers]:
         for _ in range(count):
             processes.append(_start_worker())
             idle.put(processes[-1])
-        yield _Elsewhere(lambda task: threads.submit(ask, task), count)
+        # Pickled at once, since the caller goes on working with the same objects.
+        yield _Elsewhere(lambda task: threads.submit(ask, pickle.dumps(task)), count)
     finally:
         for process in processes:
             process.kill()
