@@ -19,6 +19,7 @@ from mpscp_mzn.methods.reduce.steps import reduce
 from mpscp_mzn.methods.work import Highest, Step, Work
 from mpscp_mzn.options.solving import WINDOW_SOLVER, SolveOptions
 from mpscp_mzn.problem.network import Network
+from mpscp_mzn.problem.rules import Rules
 from mpscp_mzn.problem.saved_plan import SavedPlan
 from mpscp_mzn.problem.solution import Solution
 
@@ -36,7 +37,7 @@ def run(
     """`start` is a saved plan for this network, or for an earlier state of it."""
 
     def run_under(options: SolveOptions, highest: Highest | None) -> Solution:
-        method = options.method_for(network, is_update=start is not None)
+        method = options.method_for(is_update=start is not None)
         return _run(Work(network, options, clock, method, highest), on_progress, start)
 
     if options.model.includes and options.minimizes_highest(network):
@@ -71,6 +72,11 @@ def _gets_a_head_start(work: Work) -> bool:
 
 
 def _search_at_once(work: Work) -> None:
+    if work.rules is not None:
+        from mpscp_mzn.methods.with_rules.steps import require_room
+
+        # Before MiniZinc is looked for, since the local method needs none.
+        require_room(work)
     if work.options.scheduler is not None:
         work.best.note("The exact method does not use --scheduler here. --method local would.")
     _take(work, _exact_steps(work))
@@ -138,14 +144,24 @@ def _local_steps(work: Work) -> list[Step]:
     steps: list[Step] = [local.begin, local.swap, local.first_bound, local.bound_by_groups]
     steps += [local.raise_by_cuts, local.solve_windows, local.last_bound]
     if work.rules is not None:
-        from mpscp_mzn.methods.with_rules import steps as with_rules
-
-        steps = [local.begin, with_rules.local]
+        steps = [local.begin, *_local_steps_under(work.rules)]
     if (work.options.solver or WINDOW_SOLVER).lower() == WINDOW_SOLVER:
         return steps
     from mpscp_mzn.methods.minizinc.steps import name_solver
 
     return [name_solver, *steps]
+
+
+def _local_steps_under(rules: Rules) -> list[Step]:
+    """Where a plan is still a tree, the cuts bound it well. Their plans know nothing of leaves."""
+    from mpscp_mzn.methods.local import steps as local
+    from mpscp_mzn.methods.with_rules import steps as with_rules
+    from mpscp_mzn.methods.with_rules.demands import Demands
+
+    if not Demands.of(rules).is_tree:
+        return [with_rules.local]
+    first: list[Step] = [] if rules.is_leaf.any() else [local.raise_by_cuts]
+    return [*first, with_rules.local, local.last_cuts]
 
 
 def _take(work: Work, steps: list[Step]) -> None:

@@ -35,7 +35,6 @@ DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_WINDOW, LARGEST_WINDOW = 40, 500
 METHODS = ("auto", "exact", "local")
 PRESOLVE_LEVELS = ("reduce", "cuts", "full", "auto")
-EXACT_UNDER_RULES_UP_TO = 1500
 PAPER_NODE_LIMIT, LISTED_NODE_LIMIT = 300, 1000
 # Above this many nodes, `export` gives the model short lists.
 EXPORTED_WHOLE_UP_TO = 30
@@ -125,8 +124,7 @@ class SolveOptions(RuleOptions):
         Option(
             LARGE,
             "auto|exact|local",
-            "auto goes on to a proof as far as time allows. It is local with --from, and under "
-            "planning rules above 1,500 nodes.",
+            "auto goes on to a proof as far as time allows. It is local with --from.",
             SOLVE,
         ),
     ] = "auto"
@@ -203,13 +201,10 @@ class SolveOptions(RuleOptions):
             return "reduce"
         return "full" if self.solver is None else "cuts"
 
-    def method_for(self, network: "Network", is_update: bool) -> "Method":
+    def method_for(self, is_update: bool) -> "Method":
         if self.method == "exact" or self.model.formulation == "paper":
             return "exact"
-        if self.method == "local" or is_update:
-            return "local"
-        is_large = len(network) > EXACT_UNDER_RULES_UP_TO
-        return "local" if is_large and self.rules_in(network) is not None else "exact"
+        return "local" if self.method == "local" or is_update else "exact"
 
     def check_size(self, network: "Network") -> None:
         if self.model.formulation != "paper":

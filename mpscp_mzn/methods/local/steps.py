@@ -147,6 +147,10 @@ def last_bound(work: Work) -> None:
         return
     if best.bound_from != "cuts" and len(local.network) > coarse.GROUPS:
         _lagrangian(work, BOUND_STEPS)
+    last_cuts(work)
+
+
+def last_cuts(work: Work) -> None:
     raise_by_cuts(work, ROUNDS_TO_GIVE_UP, share=1)
 
 
@@ -167,7 +171,7 @@ def head_start(work: Work) -> None:
 def cut_bound(work: Work) -> CutBound:
     local, best = work.shared(Twinless), work.best
     on_bound = partial(best.offer_bound, source="cuts")
-    return CutBound(local.network, local.minimum_tree, local.offer, on_bound)
+    return CutBound(local.network, local.minimum_tree, local.offer, on_bound, local.gateways)
 
 
 def _lagrangian(work: Work, steps: int) -> None:

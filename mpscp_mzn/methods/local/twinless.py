@@ -33,6 +33,7 @@ class Twinless:
         twins = np.flatnonzero(twin_of != np.arange(len(whole)))
         self._twin_links = np.column_stack([twin_of[twins], twins])
         self.network = whole.part(self.senders) if len(twins) else whole
+        self.gateways = np.unique(self.number[[] if work.rules is None else work.rules.is_gateway])
         self.minimum_tree = self._without_twins(work.minimum_tree)
         self.tree = self._without_twins(work.best.tree)
         earlier = None if work.options.method == "exact" else work.earlier
@@ -57,7 +58,8 @@ class Twinless:
         return self.is_late or self._best.proved or len(self.network) == 1
 
     def offer(self, tree: Ints) -> None:
-        links = np.vstack([self.senders[tree], self._twin_links])
+        by_radio = tree[~np.isin(tree, self.gateways).all(axis=1)]
+        links = np.vstack([self.senders[by_radio], self._twin_links])
         if self._best.offer_plan(links, "heuristic") <= self._best.total:
             self.tree = tree
 

@@ -34,11 +34,15 @@ LEAST_SECONDS_FOR_A_TILE = 0.2
 SECONDS_TO_WRITE_A_NODE = 1e-4
 
 
+def require_room(work: Work) -> None:
+    if len(work.network) > MOST_NODES:
+        raise TooManyLinksError
+
+
 def reduce(work: Work) -> None:
     """Floors and a starting plan, with no linear programme."""
     work.best.enter("presolve")
-    if len(work.network) > MOST_NODES:
-        raise TooManyLinksError
+    require_room(work)
     with work.best.presolving(), _running(work, work.should_stop) as run:
         _take_up_earlier(work, run.best)
         run.start(TRIES_AT_REDUCE if work.presolve == "reduce" else TRIES)

@@ -5,10 +5,12 @@ import pytest
 
 import mpscp_mzn
 from mpscp_mzn import Network
+from mpscp_mzn.methods.local import steps as local_steps
+from mpscp_mzn.methods.local.cut_bound import rounds, sets
 from mpscp_mzn.methods.with_rules import large, steps
 from mpscp_mzn.problem.generator import random_points
 from tests import rule_enumeration as enumerated
-from tests.enumeration import FAMILIES, costs_of
+from tests.enumeration import FAMILIES, costs_of, small_network
 from tests.methods.with_rules.ruled import SLACK, cases, work_on
 
 MIXES = [
@@ -34,6 +36,40 @@ def test_tiles_give_a_true_bound(family, monkeypatch, few_tries):
         assert not work.best.in_doubt, work.best.notes
         assert work.best.bound <= best.sum() * SLACK
         enumerated.assert_meets(work.solution(), costs, rules)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_cuts_bound_plans_with_gateways_and_leaves(family, monkeypatch):
+    monkeypatch.setattr(sets, "PIECE_PARTS", 3)
+    monkeypatch.setattr(rounds, "NEAREST_LINKS", 1)
+    monkeypatch.setattr(rounds, "STEPS", 25)
+    shares = []
+    for seed in range(9):
+        network, costs = small_network(family, seed, count=6)
+        nodes = np.random.default_rng(seed).permutation(6).tolist()
+        rules = {"gateway": nodes[: 1 + seed % 3], "leaf": nodes[5:] if seed % 4 == 0 else []}
+        if not enumerated.is_possible(costs, **rules):
+            continue
+        work, best = work_on(network, rules, "local"), enumerated.optimum(costs, **rules)
+        local_steps.raise_by_cuts(work, patience=1)
+        assert not work.best.in_doubt, work.best.notes
+        assert work.best.bound <= best * SLACK
+        enumerated.assert_meets(work.solution(), costs, rules)
+        shares.append(work.best.bound / best if best else 1)
+    assert np.mean(shares) > 0.9
+
+
+def test_gateways_in_separate_networks_get_a_close_bound_at_any_size(monkeypatch):
+    points = random_points(150, seed=5)
+    points = np.vstack([points, points[:100] + 50_000, [[-50_000, 0]]])
+    network = Network.from_points(points, max_range=4000)
+    gateways = [network.ids[node] for node in (0, 7, 150, 250)]
+    exact = mpscp_mzn.solve(network, gateway=gateways)
+    monkeypatch.setattr(steps, "MOST_NODES", 0)
+    large = mpscp_mzn.solve(network, gateway=gateways, gap=0.01)
+    assert (exact.status, large.method, large.statistics.bound_from) == ("optimal", "local", "cuts")
+    assert large.lower_bound <= exact.total_power <= large.total_power * SLACK
+    assert large.gap <= 0.01
 
 
 def test_tiles_come_near_the_optimum(monkeypatch, few_tries):

@@ -32,6 +32,7 @@ logger = logging.getLogger(__name__)
 
 NEAREST_LINKS = 4
 STEPS, RESTARTS = 100, 2
+NO_GATEWAYS = np.empty(0, dtype=np.intp)
 
 
 class CutBound:
@@ -41,14 +42,16 @@ class CutBound:
         minimum_tree: Ints,
         on_plan: Callable[[Ints], object],
         on_bound: Callable[[float], object],
+        gateways: Ints = NO_GATEWAYS,
     ) -> None:
+        """Its plans join the gateways by cables, which cost nothing."""
         self._on_plan, self._on_bound = on_plan, on_bound
         self.best: Picks | None = None
         self.bounds: list[float] = []
         """The best one after each round."""
         self._network, self._reach = network, Reach(network)
         self._random = np.random.default_rng(0)
-        reduced = _contracted(network, minimum_tree)
+        reduced = _contracted(network, minimum_tree, gateways)
         on_bound(reduced.base)
         tree = reduced.links[reduced.planned]
         rising = np.argsort(reduced.powers[reduced.planned].sum(axis=1), kind="stable")
@@ -101,13 +104,16 @@ class CutBound:
         )
 
 
-def _contracted(network: Network, minimum_tree: Ints) -> Reduced:
+def _contracted(network: Network, minimum_tree: Ints, gateways: Ints) -> Reduced:
     """Each node pays for its cheapest link. Links within those floors cost nothing more."""
     count, near = len(network), shortlist(network, minimum_tree, NEAREST_LINKS)
     links, powers = near.links, merge_near_ties(near.powers)
     floors = near.beyond.copy()
     np.minimum.at(floors, links.ravel(), powers.ravel())
-    free = links[(powers <= floors[links]).all(axis=1)]
+    if len(gateways) > 1:
+        floors[gateways] = 0
+    cables = np.column_stack([gateways[:-1], gateways[1:]])
+    free = np.vstack([cables, links[(powers <= floors[links]).all(axis=1)]])
     in_tree = np.isin(link_keys(count, links), link_keys(count, minimum_tree))
     reduced = Reduced(floors, free[trees.forest_among(count, free)], links, powers, in_tree, 0)
     reduced = reduced.keeping(np.not_equal(*reduced.part[links].T))
