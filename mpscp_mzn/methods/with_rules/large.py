@@ -19,11 +19,12 @@ from mpscp_mzn.methods.with_rules.incumbent import Incumbent
 from mpscp_mzn.methods.with_rules.provers import prover_for
 from mpscp_mzn.problem.network import Network
 
-TILE_NODES = 250
+# Larger tiles lose less at their edges. The next size is tried if so many times the time is left.
+TILE_SIZES, TIMES_AS_LONG = (250, 750, 2000), 2
 ROUNDING = 1 - 1e-12
 
 
-def tiles_of(draft: Draft) -> Iterator[Ints]:
+def tiles_of(draft: Draft, size: int) -> Iterator[Ints]:
     """Each grows outwards from a node, over the listed links."""
     count, arcs = len(draft.demands), np.vstack([draft.links, draft.links[:, ::-1]])
     graph = csr_matrix((np.ones(len(arcs)), arcs.T), shape=(count, count))
@@ -32,12 +33,12 @@ def tiles_of(draft: Draft) -> Iterator[Ints]:
     for seed in range(count):
         queue = [seed] if is_free[seed] else []
         for node in queue:
-            if is_free[node] and len(tile) < TILE_NODES:
+            if is_free[node] and len(tile) < size:
                 is_free[node] = False
                 tile.append(node)
                 near = graph.indices[graph.indptr[node] : graph.indptr[node + 1]]
                 queue += near[is_free[near]].tolist()
-        if len(tile) == TILE_NODES:
+        if len(tile) == size:
             yield np.array(tile)
             tile = []
     if tile:

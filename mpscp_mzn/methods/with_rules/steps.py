@@ -160,17 +160,22 @@ class _Run:
         """The tiles' powers, put together, are where the next `start` begins."""
         from mpscp_mzn.methods.with_rules import large
 
-        best = self.best
-        self._start, bound = best.powers.copy(), math.fsum(best.floors)
-        tiles = math.ceil(len(best.floors) / large.TILE_NODES)
-        for done, tile in enumerate(until(self.stop, large.tiles_of(best.draft))):
-            # A tile's first cuts gain the most, so all tiles get a share of the time.
-            share = (due - self._work.clock.elapsed) / (tiles - done)
-            least, self._start[tile] = large.solve_tile(
-                best.draft, tile, self.stop, max(share, LEAST_SECONDS_FOR_A_TILE)
-            )
-            bound += max(least - math.fsum(best.floors[tile]), 0)
-            self.offer_bound(bound * large.ROUNDING)
+        best, clock = self.best, self._work.clock
+        self._start = best.powers.copy()
+        for size in large.TILE_SIZES:
+            started, bound = clock.elapsed, math.fsum(best.floors)
+            tiles = math.ceil(len(best.floors) / size)
+            for done, tile in enumerate(until(self.stop, large.tiles_of(best.draft, size))):
+                # A tile's first cuts gain the most, so all tiles get a share of the time.
+                share = (due - clock.elapsed) / (tiles - done)
+                least, self._start[tile] = large.solve_tile(
+                    best.draft, tile, self.stop, max(share, LEAST_SECONDS_FOR_A_TILE)
+                )
+                bound += max(least - math.fsum(best.floors[tile]), 0)
+                self.offer_bound(bound * large.ROUNDING)
+            is_in_vain = self._work.best.bound_from == "cuts"
+            if is_in_vain or due - clock.elapsed < large.TIMES_AS_LONG * (clock.elapsed - started):
+                return
 
     def _offer(self, powers: Floats) -> None:
         if self.offers_plans and math.fsum(powers) < self._work.best.total:

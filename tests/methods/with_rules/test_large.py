@@ -30,7 +30,7 @@ def few_tries(monkeypatch):
 def test_tiles_give_a_true_bound(family, monkeypatch, few_tries):
     monkeypatch.setattr(steps, "MOST_NODES", 0)
     for number, (network, costs, rules, best) in enumerate(cases(family)):
-        monkeypatch.setattr(large, "TILE_NODES", 2 + number % 4)
+        monkeypatch.setattr(large, "TILE_SIZES", (2 + number % 4, 5))
         work = work_on(network, rules, "local")
         steps.local(work)
         assert not work.best.in_doubt, work.best.notes
@@ -76,7 +76,7 @@ def test_tiles_come_near_the_optimum(monkeypatch, few_tries):
     points = random_points(150, seed=5)
     exact = mpscp_mzn.solve(points, survive="node")
     monkeypatch.setattr(steps, "MOST_NODES", 0)
-    monkeypatch.setattr(large, "TILE_NODES", 75)
+    monkeypatch.setattr(large, "TILE_SIZES", (75,))
     tiled = mpscp_mzn.solve(points, survive="node")
     assert (exact.status, tiled.method) == ("optimal", "local")
     assert 0.8 * exact.total_power < tiled.lower_bound <= exact.total_power
