@@ -15,6 +15,7 @@ import numpy as np
 import typer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from release import unpacked
 from timing import RIVAL, Timed, proved_of, require_agreement, seconds_of, show, timed
 
@@ -126,27 +127,25 @@ def measure(case: Case, files: list[Path], earlier: Path | None) -> Measured:
 
 
 def draw(all_measured: list[Measured], file: Path) -> None:
-    """The worst gap of each kind of network. A line joins the uniform ones."""
+    """The worst gap of each kind of network."""
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
-    all_measured = sorted(all_measured, key=lambda measured: measured.case.nodes)
     kinds = dict.fromkeys(case.kind for cases in ROWS.values() for case in cases)
     versions = [version for version in all_measured[0].runs if version != THE_RIVAL]
     legend = []
     for version, colour in zip(versions, COLOURS, strict=False):
-        legend.append(Line2D([], [], color=colour, label=version))
+        legend.append(Patch(color=colour, label=version))
         for kind, marker in zip(kinds, MARKERS, strict=True):
             own = [measured for measured in all_measured if measured.case.kind == kind]
             gaps = [worst_gap(each.runs[version]) for each in own]
-            style = marker + ("-" if kind == "uniform" else "")
             nodes = [each.case.nodes for each in own]
-            axes.plot(nodes, gaps, style, color=colour, markerfacecolor="none", markersize=8)
+            axes.plot(nodes, gaps, marker, color=colour, markerfacecolor="none", markersize=8)
     for kind, marker in zip(kinds, MARKERS, strict=True):
         legend.append(Line2D([], [], color="#444", marker=marker, ls="", mfc="none", label=kind))
     axes.set(xscale="log", xlabel="Nodes", ylabel="Proved gap at the end, worst network")
     axes.set_yscale("symlog", linthresh=0.1, linscale=0.4)
     axes.set_yticks([0, 0.1, 1, 10], ["optimal", "0.1 %", "1 %", "10 %"])
-    axes.set_ylim(-0.03, 40)
+    axes.set_ylim(-0.03, 100)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.grid(color="#ddd")
     axes.spines[["top", "right"]].set_visible(False)
@@ -168,7 +167,7 @@ def main(
     networks: Annotated[int | None, typer.Option(min=1, help="How many of each kind.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Save the gap against size here.")] = None,
 ) -> None:
-    """Print the table of hard networks. All of it takes up to an hour and a half."""
+    """Print the table of hard networks. All of it takes about 40 minutes."""
     named = [({str(row), case.name}, case) for row, cases in ROWS.items() for case in cases]
     if unknown := set(only or ()).difference(*(names for names, _ in named)):
         known = ", ".join(case.name for _, case in named)

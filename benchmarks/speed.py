@@ -21,7 +21,6 @@ SIZES = (10, 20, 40, 60, 100, 200, 300, 500, 1000)
 RIVAL_UP_TO, PAPER_UP_TO = 200, 40
 PAPER = ("--formulation=paper", "--solver=highs")
 REAL = ("rennes.csv", "a280.tsp", "pcb442.tsp", "pr1002.tsp")
-STAGES = ("presolve", "flatten", "solve")
 START_UP_RUNS = 21
 BARE_IMPORTS = "import highspy, jinja2, minizinc, numpy, typer"
 BARE_MODEL = "var 1..2: x; solve minimize x;"
@@ -51,15 +50,11 @@ def by_stage(work: dict[str, list[Timed]]) -> Table:
     rows = []
     for name, runs in work.items():
         whole = fmean(run.seconds for run in runs)
-        stages = [
-            fmean(run.result["statistics"][f"{stage}_seconds"] or 0 for run in runs)
-            for stage in STAGES
-        ]
-        times = (f"{seconds:.2f}" for seconds in (whole, *stages, whole - sum(stages)))
+        search = fmean(run.result["statistics"]["presolve_seconds"] or 0 for run in runs)
+        times = (f"{seconds:.2f}" for seconds in (whole, search, whole - search))
         gap = f"{max(run.result['gap'] for run in runs):.0e}"
         rows.append([name, proved_of(runs), gap, *times, f"{max(r.mebibytes for r in runs):.0f}"])
-    stages_named = ["Presolve", "Flatten", "Solver", "The rest"]
-    headings = ["Work", "Proved", "Gap", "Seconds", *stages_named, "Peak MiB"]
+    headings = ["Work", "Proved", "Gap", "Seconds", "Search", "The rest", "Peak MiB"]
     return Table("Mean seconds of each stage", headings, rows)
 
 
