@@ -153,7 +153,7 @@ def _groups(rules: Rules, links: Ints, cut_off: Bools) -> Ints:
     leaf_ends = rules.is_leaf[stranded].sum(axis=1)
     hanging = stranded[leaf_ends == 1]
     hanging = hanging[np.unique(hanging[rules.is_leaf[hanging]], return_index=True)[1]]
-    joining = [np.column_stack([served[:-1], served[1:]]), stranded[leaf_ends == 0], hanging]
+    joining = [trees.chain(served), stranded[leaf_ends == 0], hanging]
     return trees.components(len(cut_off), np.vstack(joining))
 
 

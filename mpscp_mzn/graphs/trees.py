@@ -45,6 +45,11 @@ def as_links(pairs: Iterable[Sequence[int]]) -> Ints:
     return np.array(list(pairs), dtype=np.intp).reshape(-1, 2)
 
 
+def chain(nodes: Ints) -> Ints:
+    """A link from each of these nodes to the next."""
+    return np.column_stack([nodes[:-1], nodes[1:]])
+
+
 def distinct_links(count: int, links: Ints) -> Ints:
     """Each link once, in order and with its lower node first. None joins a node to itself."""
     keys = np.sort(link_keys(count, links[links[:, 0] != links[:, 1]]))

@@ -13,7 +13,6 @@ import numpy as np
 
 from mpscp_mzn.base.arrays import Floats, Ints
 from mpscp_mzn.base.clock import Clock
-from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.base.stopping import Stop
 from mpscp_mzn.checking.common_setting import common_setting
 from mpscp_mzn.checking.needed_links import cheapest_first
@@ -102,13 +101,9 @@ class Work:
         return None if self.highest is None else self.highest.power
 
     @property
-    def cores(self) -> int:
-        return self.options.threads or available_cores()
-
-    @property
     def spare_cores(self) -> int:
         """For our own search. It has none where it only joins a solver that is running."""
-        return self.cores - 1 if self.presolve == "full" else 0
+        return self.options.cores - 1 if self.presolve == "full" else 0
 
     def should_stop(self) -> bool:
         """For the steps that come before the MiniZinc solver, and leave it some of the time."""

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, ClassVar, cast
 
+from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.base.files import FilePath
 from mpscp_mzn.errors import InputError
 from mpscp_mzn.model.choices import CutList, ModelChoice, choose_model
@@ -200,6 +201,10 @@ class SolveOptions(RuleOptions):
         if self.model.formulation == "paper" and not self.model.includes:
             return "reduce"
         return "full" if self.solver is None else "cuts"
+
+    @property
+    def cores(self) -> int:
+        return self.threads or available_cores()
 
     def method_for(self, is_update: bool) -> "Method":
         if self.method == "exact" or self.model.formulation == "paper":

@@ -57,7 +57,7 @@ class Rules:
 
     def forest_among(self, links: Ints) -> Ints:
         """The positions of the links that close no cycle, if all gateways count as one node."""
-        cable = np.column_stack([self.ends[:-1], self.ends[1:]])
+        cable = trees.chain(self.ends)
         kept = trees.forest_among(len(self.is_leaf), np.vstack([cable, links]))
         return kept[len(cable) :] - len(cable)
 

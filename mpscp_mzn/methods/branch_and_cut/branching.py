@@ -52,7 +52,7 @@ class Branching:
         self.relaxation, self.worth_finding = relaxation, worth_finding
         self._reduced = relaxation.layout.reduced
         self.best: Bools = self._reduced.planned
-        self.cutoff = worth_finding * self._reduced.excess(self.best)
+        self.cutoff: float
         self._open: list[tuple[float, int, Settled]] = []
         self._numbers = count(1)
         self._unsettled = math.inf

@@ -11,7 +11,7 @@ def relax(work: Work) -> None:
     """Raise the bound by cuts, and drop links by their prices, but leave the solver a choice."""
     if tightening := work.shared(tightening_of):
         with work.best.presolving():
-            tightening.thin_out(spare_cores=work.cores - 1)
+            tightening.thin_out(spare_cores=work.options.cores - 1)
             tightening.relax()
 
 

@@ -26,7 +26,7 @@ class Twinless:
 
     def __init__(self, work: Work) -> None:
         self._best, whole = work.best, work.network
-        self._cores = work.cores
+        self._cores = work.options.cores
         self._reserve = min(SECONDS_TO_WRITE_A_NODE * len(whole), work.clock.remaining / 4)
         twin_of = first_at_each_spot(whole)
         self.senders, self.number = np.unique(twin_of, return_inverse=True)

@@ -13,7 +13,6 @@ import numpy as np
 
 from mpscp_mzn.base import files
 from mpscp_mzn.base.clock import Clock
-from mpscp_mzn.base.cores import available_cores
 from mpscp_mzn.errors import InfeasibleError, InputError, SolverError
 from mpscp_mzn.methods.best_so_far import HONEST_BOUND, BestSoFar
 from mpscp_mzn.methods.minizinc.data import ModelData, links_from
@@ -59,7 +58,7 @@ class MiniZincSolver:
         self._solver, self.name = solver, solver.name
         self._dialect: Dialect = solver.dialect
         self._is_parallel = "-p" in solver.configuration.stdFlags
-        self._threads = (self._options.threads or available_cores()) if self._is_parallel else 1
+        self._threads = self._options.cores if self._is_parallel else 1
 
     def introduce(self, best: BestSoFar) -> None:
         best.solver, statistics = self.name, best.statistics

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpscp_mzn.base.arrays import Bools, Ints
+from mpscp_mzn.graphs import trees
 from mpscp_mzn.problem.rules import Rules
 
 
@@ -65,7 +66,7 @@ class Demands:
     @property
     def cables(self) -> Ints:
         """Links that join the gateways, at no cost."""
-        return np.column_stack([self.anchors[:-1], self.anchors[1:]])
+        return trees.chain(self.anchors)
 
     @property
     def is_tree(self) -> bool:

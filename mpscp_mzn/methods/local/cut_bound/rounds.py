@@ -112,8 +112,7 @@ def _contracted(network: Network, minimum_tree: Ints, gateways: Ints) -> Reduced
     np.minimum.at(floors, links.ravel(), powers.ravel())
     if len(gateways) > 1:
         floors[gateways] = 0
-    cables = np.column_stack([gateways[:-1], gateways[1:]])
-    free = np.vstack([cables, links[(powers <= floors[links]).all(axis=1)]])
+    free = np.vstack([trees.chain(gateways), links[(powers <= floors[links]).all(axis=1)]])
     in_tree = np.isin(link_keys(count, links), link_keys(count, minimum_tree))
     reduced = Reduced(floors, free[trees.forest_among(count, free)], links, powers, in_tree, 0)
     reduced = reduced.keeping(np.not_equal(*reduced.part[links].T))
