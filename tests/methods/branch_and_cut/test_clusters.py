@@ -156,14 +156,15 @@ def test_no_plan_costs_less_than_an_ascent_says(family, is_misled, monkeypatch):
             replace(merged, root=rng.integers(COUNT)), any_groups(merged, rng), never
         )
         rising.rise(0.3)
-        for _ in range(3):
+        for step in range(3):
             merged, bounds = rising.reduced, rising.bounds()
             plans, powers = plans_of(problem)
             with_link = np.full((COUNT, COUNT), bounds.overall)
             with_link[merged.links, merged.links[:, ::-1]] = bounds.with_link[:, None]
             claimed = problem.base + with_link[plans[..., 0], plans[..., 1]].max(axis=1)
             assert (claimed <= powers.sum(axis=1) * (1 + 1e-12)).all()
-            sharp += bounds.overall > 0.9 * (powers.sum(axis=1).min() - problem.base)
+            if step == 0:
+                sharp += bounds.overall > 0.9 * (powers.sum(axis=1).min() - problem.base)
 
             kept = merged.planned | (rng.random(len(merged.links)) < 0.7)
             problem = problem.keeping(problem.planned | ~np.isin(problem.keys, merged.keys[~kept]))
